@@ -1,0 +1,1 @@
+"""The bit-exact NumPy model. Its modules are private: use `agcodec.load`."""
