@@ -1,0 +1,79 @@
+"""Output that appears whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO
+
+
+@contextmanager
+def whole_file(path: str | Path) -> Iterator[IO[bytes]]:
+    """A seekable file whose content reaches `path` only if the block ends without an error.
+
+    `-` is standard output. Missing folders are made, and removed again on an error.
+    """
+    try:
+        if str(path) == "-" or _is_stream(Path(path)):
+            with _spooled(path) as file:
+                yield file
+        else:
+            with _renamed(Path(os.path.realpath(path))) as file:
+                yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise ValueError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def write_files(folder: str | Path, contents: Mapping[str, str | bytes]) -> None:
+    """Write these files, named relative to `folder`. None is replaced until all are written."""
+    with ExitStack() as stack:
+        for name, content in contents.items():
+            file = stack.enter_context(whole_file(Path(folder).absolute() / name))
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+
+
+def _is_stream(path: Path) -> bool:
+    if path.is_dir():
+        raise ValueError(f"cannot write {path}: it is a folder")
+    return path.exists() and not path.is_file()
+
+
+@contextmanager
+def _spooled(path: str | Path) -> Iterator[IO[bytes]]:
+    """A pipe or a device cannot be replaced, so it gets a copy at the end."""
+    with tempfile.TemporaryFile() as spool, ExitStack() as stack:
+        yield spool
+        spool.seek(0)
+        sink = sys.stdout.buffer if str(path) == "-" else stack.enter_context(open(path, "wb"))
+        shutil.copyfileobj(spool, sink)
+        sink.flush()
+
+
+@contextmanager
+def _renamed(path: Path) -> Iterator[IO[bytes]]:
+    new_folders = [folder for folder in path.parents if not folder.exists()]
+    draft = path.with_name(f".agcodec-{secrets.token_hex(6)}.part")
+    try:
+        if new_folders:
+            path.parent.mkdir(parents=True)
+        with open(draft, "x+b") as file:
+            yield file
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    except BaseException:
+        if draft.exists():
+            draft.unlink()
+        for folder in new_folders:
+            if folder.exists() and not any(folder.iterdir()):
+                folder.rmdir()
+        raise
