@@ -1,0 +1,1 @@
+"""Synthesis, and designs for FPGA boards."""

@@ -1,0 +1,180 @@
+"""Tracing the cells of a flattened Yosys netlist back to the design's units."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+TOP = "(top)"
+
+# What a cell takes, by a pattern for its type. LUT RAM counts the LUTs that hold its data.
+_COSTS: dict[str, dict[str, int]] = {
+    r"LUT[1-6]|SB_LUT4|INV|SRLC?(16|32)E|RAM(32|64)X1S": {"luts": 1},
+    r"CCU2C|RAM(32|64)X1D|RAM128X1S": {"luts": 2},
+    r"TRELLIS_DPR16X4|RAM(32|64)M|RAM128X1D|RAM256X1S": {"luts": 4},
+    r"TRELLIS_FF|SB_DFF.*|FD[RSCP]E.*": {"flip_flops": 1},
+    r"DP16KD|PDPW16KD|SB_RAM40_4K.*|RAMB18E1": {"block_rams": 1},
+    r"RAMB36E1": {"block_rams": 2},
+}
+_MEMORY = re.compile(r".*(RAM|16KD|DPR16).*")
+_SOURCE = re.compile(r"(?:^|\|)[^/|][^|]*\.v:(\d+)\.\d+-(\d+)")
+
+
+@dataclass(frozen=True)
+class Area:
+    luts: int = 0
+    flip_flops: int = 0
+    block_rams: int = 0
+
+
+@dataclass(frozen=True)
+class Step:
+    """A stretch of the critical path, which ends at `signal`."""
+
+    unit: str
+    signal: str
+    levels: int
+    """The levels of logic on the way."""
+    ns: float
+    """The time since the clock edge."""
+
+
+class Netlist:
+    """The top module of Yosys's JSON output.
+
+    Flattening loses the home of a LUT, so it counts for the unit of the nearest register, memory or
+    adder that it feeds. Those keep a source line or a name that gives their unit.
+    """
+
+    def __init__(self, module: Mapping[str, Any]) -> None:
+        cells = module["cells"]
+        self._cells = {name: cell for name, cell in cells.items() if cell["type"] != "$scopeinfo"}
+        self._scopes = {name: cells[name] for name in cells.keys() - self._cells.keys()}
+        self._nets = module["netnames"]
+        self._units = self._spread(self._anchors())
+
+    def split(self, depth: int = 2) -> dict[str, Area]:
+        """The area of each unit down to `depth`, with that of the units inside it; in tree order."""
+        totals: dict[str, Counter[str]] = defaultdict(Counter)
+        for name, cell in self._cells.items():
+            path = self._unit(name).split(".")[:depth]
+            for level in range(len(path)):
+                totals[".".join(path[: level + 1])].update(_cost(cell["type"]))
+        order = sorted(totals, key=lambda unit: unit.split("."))
+        return {unit: Area(**totals[unit]) for unit in order if totals[unit]}
+
+    def path(self, segments: list[dict[str, Any]]) -> list[Step]:
+        """nextpnr's critical path, cut down to the signals that have a name in the source."""
+        names: dict[int, list[str]] = defaultdict(list)
+        for name, net in self._nets.items():
+            if "hdlname" in net["attributes"] or _SOURCE.fullmatch(_source(net).rpartition(".")[0]):
+                for index, bit in enumerate(net["bits"]):
+                    names[bit].append(f"{name}[{index}]" if len(net["bits"]) > 1 else name)
+
+        def step(cell: str, bits: list[int]) -> Step | None:
+            unit = self._units.get(cell, TOP)
+            known = [name for bit in bits for name in names[bit] if not re.search(r"\b_\d+_|\.\$\d", name)]
+            # Of a signal's aliases, prefer the one inside the unit that drives it.
+            best = min(known, key=lambda name: (name.rpartition(".")[0] != unit, len(name), name), default="")
+            return Step(self._unit(cell), _short(best), levels, round(ns, 2)) if best else None
+
+        steps, ns, levels = [], 0.0, 0
+        for segment in segments:
+            ns += segment["delay"]
+            cell = self._unpacked(segment["to"]["cell"])
+            if segment["type"] == "logic":
+                levels += 1
+            elif segment["type"] == "routing" and steps:
+                found = step(self._unpacked(segment["from"]["cell"]), self._bits(segment["net"]))
+                if found and levels:
+                    steps.append(found)
+                    levels = 0
+            elif segment["type"] in ("clk-to-q", "setup"):
+                register = self._register(cell, segment["to"]["cell"])
+                found = (
+                    step(register, list(self._pins(register, "output"))) if register in self._cells else None
+                )
+                if found is None or _MEMORY.fullmatch(self._cells[register]["type"]):
+                    found = Step(self._unit(cell), _short(cell), levels, round(ns, 2))
+                steps.append(found)
+        return steps
+
+    def _unit(self, cell: str) -> str:
+        return _short(self._units.get(cell, TOP))
+
+    def _anchors(self) -> dict[str, str]:
+        """The unit of each cell that still shows it."""
+        spans = sorted(
+            (int(found[1]), int(found[2]), name)
+            for name, scope in self._scopes.items()
+            if (found := _SOURCE.search(scope["attributes"].get("module_src", "")))
+        )
+        units = {}
+        for name, cell in self._cells.items():
+            if _MEMORY.fullmatch(cell["type"]):
+                units[name] = self._scope(name)
+            elif found := _SOURCE.search(_source(cell)):
+                index = bisect_right(spans, int(found[1]), key=lambda span: span[0]) - 1
+                units[name] = spans[index][2] if index >= 0 and int(found[1]) <= spans[index][1] else TOP
+            elif "flip_flops" in _cost(cell["type"]):
+                # A register that Yosys took out of a memory has no source line, but its name helps.
+                units[name] = self._scope(name)
+        return units
+
+    def _scope(self, name: str) -> str:
+        while name and name not in self._scopes:
+            name = name.rpartition(".")[0]
+        return name or TOP
+
+    def _spread(self, units: dict[str, str]) -> dict[str, str]:
+        """Hand the units back from cell to driver, nearest first."""
+        drivers = {bit: name for name in self._cells for bit in self._pins(name, "output")}
+        queue = deque(units)
+        while queue:
+            name = queue.popleft()
+            for bit in self._pins(name, "input"):
+                if bit in drivers and drivers[bit] not in units:
+                    units[drivers[bit]] = units[name]
+                    queue.append(drivers[bit])
+        return units
+
+    def _pins(self, name: str, direction: str) -> Iterator[int]:
+        cell = self._cells[name]
+        for port, bits in cell["connections"].items():
+            if cell.get("port_directions", {}).get(port) == direction:
+                yield from (bit for bit in bits if isinstance(bit, int))
+
+    def _bits(self, net: str) -> list[int]:
+        found = re.fullmatch(r"(.*)\[(\d+)\]", net)
+        name, index = (found[1], int(found[2])) if found and net not in self._nets else (net, 0)
+        return list(self._nets[name]["bits"][index : index + 1]) if name in self._nets else []
+
+    def _unpacked(self, name: str) -> str:
+        """The Yosys cell behind one of nextpnr's, whose name may have a suffix."""
+        return name if name in self._cells else re.sub(r"(\$[A-Z][\w]*|_LC|_DFFLC|_RAM)$", "", name)
+
+    def _register(self, cell: str, packed: str) -> str:
+        """An iCE40 logic cell is named for its LUT: find the flip-flop that shares it."""
+        if not packed.endswith("_LC") or cell not in self._cells:
+            return cell
+        outputs = list(self._pins(cell, "output"))
+        return next((name for name, c in self._cells.items() if c["connections"].get("D") == outputs), cell)
+
+
+def _short(name: str) -> str:
+    """A name as seen from the core, inside the wrapper that gives it AXI4-Stream ports."""
+    return TOP if name == "core" else name.removeprefix("core.")
+
+
+def _source(item: Mapping[str, Any]) -> str:
+    return str(item["attributes"].get("src", ""))
+
+
+@cache
+def _cost(kind: str) -> dict[str, int]:
+    return next((cost for pattern, cost in _COSTS.items() if re.fullmatch(pattern, kind)), {})

@@ -1,0 +1,142 @@
+"""The flow behind every area and clock figure: Yosys, then nextpnr to pack, place and route."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from . import _tools
+from ._netlist import Area, Netlist, Step
+from ._tools import Progress, silent
+
+
+class DoesNotFit(ValueError):
+    """The design needs more of something than the part has."""
+
+
+@dataclass(frozen=True)
+class Target:
+    part: str
+    lut: str
+    """What the part's count of LUTs is called."""
+    synthesis: str
+    nextpnr: str | None = None
+    arguments: tuple[str, ...] = ()
+
+    @property
+    def versions(self) -> dict[str, str]:
+        return {tool: _tools.version(tool) for tool in ("yosys", self.nextpnr) if tool}
+
+
+TARGETS = {
+    "ecp5": Target(
+        "ECP5-85F, speed grade 8",
+        "LUT4",
+        "synth_ecp5 -nowidelut",
+        "nextpnr-ecp5",
+        ("--85k", "--package", "CABGA381", "--speed", "8", "--seed", "1"),
+    ),
+    "ice40": Target(
+        "iCE40 HX8K",
+        "logic cells",
+        "synth_ice40",
+        "nextpnr-ice40",
+        ("--hx8k", "--package", "ct256", "--seed", "1"),
+    ),
+    "xilinx": Target("Xilinx 7 series", "LUT6", "synth_xilinx -flatten -noiopad -noclkbuf"),
+}
+
+RESOURCES = {
+    "TRELLIS_COMB": "LUT4",
+    "TRELLIS_FF": "flip-flops",
+    "DP16KD": "block RAMs",
+    "ICESTORM_LC": "logic cells",
+    "ICESTORM_RAM": "block RAMs",
+}
+
+
+@dataclass(frozen=True)
+class Report:
+    area: Area
+    units: dict[str, Area]
+    """Yosys's counts. The total in `area` also holds the cells that packing adds."""
+    mhz: float | None = None
+    no_timing: str | None = None
+    """Why `mhz` is missing."""
+    critical_path: list[Step] = field(default_factory=list)
+
+
+def synthesize(
+    verilog: str,
+    top: str,
+    target: Target,
+    folder: Path,
+    route: bool = True,
+    time_limit: float | None = None,
+    progress: Progress = silent,
+) -> Report:
+    """Measure module `top`. If placing and routing take over `time_limit` seconds, give the area alone."""
+    versions = target.versions
+    (folder / "design.v").write_text(verilog)
+    progress(f"synthesizing with Yosys {versions['yosys']}")
+    script = f"read_verilog design.v; {target.synthesis} -top {top}; write_json design.json"
+    _tools.run("yosys", ["-q", "-l", "yosys.log", "-p", script], folder, progress)
+    netlist = Netlist(json.loads((folder / "design.json").read_text())["modules"][top])
+    units = netlist.split()
+    area = Area(*map(sum, zip(*map(astuple, netlist.split(1).values()), strict=True)))
+    if target.nextpnr is None:
+        return Report(area, units, no_timing="the open tools cannot place and route this family")
+
+    arguments = [*target.arguments, "--json", "design.json"]
+    progress("packing")
+    used = pack(target.nextpnr, arguments, folder, target.part, progress)
+    flip_flops = used["flip-flops"][0] if "flip-flops" in used else area.flip_flops
+    report = Report(Area(used[target.lut][0], flip_flops, used["block RAMs"][0]), units)
+    if not route:
+        return replace(report, no_timing="the design was packed but not routed")
+    progress(f"placing and routing {report.area.luts:,} {target.lut}")
+    try:
+        routed = place_and_route(target.nextpnr, arguments, folder, progress, time_limit)
+    except TimeoutError:
+        return replace(report, no_timing=f"placing and routing took more than {time_limit:g} s")
+    mhz, segments = timing(routed)
+    return replace(report, mhz=mhz, critical_path=netlist.path(segments))
+
+
+def pack(
+    nextpnr: str, arguments: Sequence[str], folder: Path, part: str, progress: Progress
+) -> dict[str, tuple[int, int]]:
+    """How much of each resource is used, and how much there is. Raises `DoesNotFit`."""
+    _tools.run(nextpnr, [*arguments, "-q", "--pack-only", "--report", "packed.json"], folder, progress)
+    counts = json.loads((folder / "packed.json").read_text())["utilization"]
+    over = [
+        f"{count['used']:,} {RESOURCES.get(kind, kind)} of {count['available']:,}"
+        for kind, count in counts.items()
+        if count["used"] > count["available"]
+    ]
+    if over:
+        raise DoesNotFit(f"the design does not fit the {part}: it needs {' and '.join(over)}")
+    return {
+        name: (counts[kind]["used"], counts[kind]["available"])
+        for kind, name in RESOURCES.items()
+        if kind in counts
+    }
+
+
+def place_and_route(
+    nextpnr: str, arguments: Sequence[str], folder: Path, progress: Progress, time_limit: float | None = None
+) -> dict[str, Any]:
+    """nextpnr's report."""
+    outputs = ["-q", "-l", "nextpnr.log", "--report", "routed.json", "--timing-allow-fail"]
+    _tools.run(nextpnr, [*arguments, *outputs], folder, progress, time_limit)
+    return dict(json.loads((folder / "routed.json").read_text()))
+
+
+def timing(report: Mapping[str, Any]) -> tuple[float, list[dict[str, Any]]]:
+    """The highest frequency of the slowest clock, and the path from register to register that sets it."""
+    clock = min(report["fmax"], key=lambda name: report["fmax"][name]["achieved"])
+    paths = (p["path"] for p in report["critical_paths"] if p["from"] == p["to"] == f"posedge {clock}")
+    return round(report["fmax"][clock]["achieved"], 2), next(paths, [])
