@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from . import limits
 from .curve import Curve
 from .field import Array
 from .points import Points
+from .polynomial import from_roots
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +83,10 @@ def whole_basis(points: Points) -> Basis:
     """`basis(points)`, in closed form when every fibre is full: Π(x − abscissa) in each row."""
     curve, width = points.curve, len(points.abscissas)
     if len(points) != width * curve.a:
+        work = len(points) ** 2 * curve.a
+        limits.check("n^2 * a, for non-systematic coding on partial fibres,", work, limits.INTERPOLATION)
         return basis(points)
-    product = curve.field.from_roots(points.abscissas)[::-1]
+    product = from_roots(curve.field, points.abscissas)[::-1]
     steps = np.flatnonzero(product[1:]) + 1
     return Basis(
         curve,

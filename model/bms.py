@@ -55,7 +55,7 @@ def majority(candidates: Array, votes: Array, bits: int) -> Array:
     for bit in range(bits):
         ayes = (votes * ((candidates & (1 << bit)) != 0)).sum(axis=0, dtype=np.int32)
         winner |= (2 * ayes > total).astype(winner.dtype) << bit
-    return winner
+    return np.asarray(winner)
 
 
 def bms(

@@ -9,6 +9,7 @@ from math import gcd
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import limits
 from .field import Array, Field
 
 
@@ -98,15 +99,20 @@ class Curve:
         field = self.field
         axis = field.exp(np.arange(field.q - 2, -1, -1))
         axis = axis if nonzero else np.insert(axis, 0, 0)
-        by_row: dict[int, Array] = {self.a: np.ones_like(axis)}
+        # Only the terms that hold both x and y need a product at each pair.
+        mixed = sorted({j for i, j, _ in self.terms if i and j})
+        limits.check("q^2 times the powers of y beside an x", field.q**2 * len(mixed), limits.POINT_SEARCH)
+        in_y, in_x = field.power(axis, self.a), {j: np.zeros_like(axis) for j in (0, *mixed)}
         for i, j, c in self.terms:
-            by_row[j] = field.add(by_row.get(j, 0), field.mul(field.power(axis, i), c))
-        powers = {j: field.power(axis, j) for j in by_row}
-        found = []
+            if i:
+                in_x[j] = field.add(in_x[j], field.mul(field.power(axis, i), c))
+            else:
+                in_y = field.add(in_y, field.mul(field.power(axis, j), c))
+        powers, target, found = field.power(axis, np.array(mixed)[:, None]), field.neg(in_x[0]), []
         for start in range(0, len(axis), 64):
-            value = field.zeros(1)
-            for j, coefficients in by_row.items():
-                value = field.add(value, field.mul(coefficients[start : start + 64, None], powers[j]))
-            xs, ys = np.nonzero(value == 0)
+            value = in_y
+            for j, power in zip(mixed, powers, strict=True):
+                value = field.add(value, field.mul(in_x[j][start : start + 64, None], power))
+            xs, ys = np.nonzero(value == target[start : start + 64, None])
             found.append(np.stack([axis[start + xs], axis[ys]], axis=1))
         return np.concatenate(found).astype(np.int64)

@@ -4,39 +4,28 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from functools import cache
-from itertools import takewhile
 from math import gcd, isqrt
 from typing import Any
 
 import numpy as np
 
-from .basis import whole_basis
+from . import limits
 from .curve import Curve
 from .description import Description
 from .field import Array, Field
 from .linear import row_reduce
+from .parity import independent
 from .points import Points
 
-MAX_LENGTH = 1 << 18
-MAX_CHECKS = 2048
-MAX_CURVE_FIELD = 1 << 13
-"""Finding a curve's points takes q² steps."""
-MAX_GENUS = 1 << 15
-MAX_ELIMINATION = 1 << 31
-"""The most steps, checks²·n, spent on the parity points of a zero set that is no staircase."""
+_CANDIDATES = 16
 
 Pairs = Sequence[Sequence[int]]
 
 
-def _limit(what: str, value: int, limit: int) -> None:
-    if value > limit:
-        raise ValueError(f"{what} is {value}, above the limit of {limit}")
-
-
 def _one_of(**keys: int | None) -> None:
     if sum(value is not None for value in keys.values()) != 1:
-        raise ValueError(f"give exactly one of {', '.join(keys)}")
+        given = " and ".join(key for key, value in keys.items() if value is not None)
+        raise ValueError(f"give exactly one of {', '.join(keys)}" + (f", not {given}" if given else ""))
     for key, value in keys.items():
         if value is not None and value < 0:
             raise ValueError(f"{key}={value} must not be negative")
@@ -59,29 +48,26 @@ def _codeword_order(points: Points, parity: Array, shorten: int) -> tuple[Points
     return points[np.concatenate([message[shorten:], np.sort(parity)])], len(message) - shorten
 
 
-def _last_independent(points: Points, checks: Array, among: int) -> Array:
-    """The parity rule, for checks that reach their full rank on the last `among` points."""
-    backwards = np.arange(len(points))[::-1][:among]
-    return np.asarray(backwards[row_reduce(points.curve.field, points[backwards].matrix(checks))[1]])
-
-
 def _curve_distance(points: Points, m: int) -> tuple[Array, int]:
     """The known weights and the designed distance, for checks up to weight m that leave k ≥ 1."""
     curve, checks, n = points.curve, points.curve.non_gaps(m), len(points)
     # Some weight up to `unknown` is not known, and as ν(w) > w − 2g none far past it has a smaller ν.
     unknown = m + curve.a if m + curve.a < n else n + 2 * curve.genus
     later = curve.non_gaps(unknown + 2 * curve.genus)[len(checks) :]
-    later = later[np.argsort(curve.nu(later), kind="stable")].tolist()
-    span = cache(lambda: row_reduce(curve.field, points.matrix(checks)))
+    later = later[np.argsort(curve.nu(later), kind="stable")]
+    implied = 0
+    # A function of weight w has at most w zeros, so no monomial below weight n depends on the checks.
+    while later[implied] >= n:
+        depends = independent(points, m, later[implied : implied + _CANDIDATES])[2]
+        if not depends.all():
+            implied += int(depends.argmin())
+            break
+        implied += len(depends)
+    return np.union1d(checks, later[:implied]), int(curve.nu(later[implied]))
 
-    def depends_on_checks(weight: int) -> bool:
-        if weight < n:  # A function of weight w has at most w zeros.
-            return False
-        (reduced, pivots), row = span(), points.matrix([weight])[0]
-        return bool((curve.field.dot(row[pivots, None], reduced[: len(pivots)]) == row).all())
 
-    implied = list(takewhile(depends_on_checks, later))
-    return np.sort([*checks, *implied]), int(curve.nu(later[len(implied)]))
+def _footprint(points: Points) -> Array:
+    return independent(points, len(points) + 2 * points.curve.genus)[1]
 
 
 def _check_weight(points: Points, m: int | None, k: int | None, t: int | None) -> int:
@@ -91,18 +77,18 @@ def _check_weight(points: Points, m: int | None, k: int | None, t: int | None) -
     if k is not None:
         if not 0 < k < n:
             raise ValueError(f"k={k} must be from 1 to {n - 1}, as the code has {n} points")
-        _limit("the number of checks", n - k, MAX_CHECKS)
+        limits.check("the number of checks", n - k, limits.CHECKS)
         m = int(curve.non_gaps(n - k + curve.genus)[n - k - 1])
-        return m if m < n else int(whole_basis(points).footprint()[n - k - 1])
+        return m if m < n else int(_footprint(points)[n - k - 1])
     if t is not None:
         if 2 * t >= n:
             raise ValueError(f"t={t} is out of reach with {n} points: k would be 0")
-        _limit("the number of checks", 2 * t, MAX_CHECKS)
+        limits.check("the number of checks", 2 * t, limits.CHECKS)
         m = max(curve.reach(2 * t), 0)
         if m < n:
             return m
-        _limit("the number of checks", min(len(curve.non_gaps(m)), n), MAX_CHECKS)
-        choices = whole_basis(points).footprint()[:-1].tolist()
+        limits.check("the number of checks", len(curve.non_gaps(n - 1)), limits.CHECKS)
+        choices = _footprint(points)[:-1].tolist()
         fewest = bisect_left(choices, True, key=lambda m: _curve_distance(points, m)[1] > 2 * t)
         if fewest == len(choices):
             raise ValueError(f"t={t} is out of reach with {n} points: k would be 0")
@@ -113,7 +99,7 @@ def _check_weight(points: Points, m: int | None, k: int | None, t: int | None) -
     return m
 
 
-def _chosen_parity(points: Points, checks: Array, rank: int, parity: Pairs) -> Array:
+def _chosen_parity(points: Points, m: int, rank: int, parity: Pairs) -> Array:
     index = {(x, y): h for h, (x, y) in enumerate(points.xy.tolist())}
     for x, y in parity:
         if (x, y) not in index:
@@ -123,7 +109,7 @@ def _chosen_parity(points: Points, checks: Array, rank: int, parity: Pairs) -> A
         raise ValueError(
             f"parity needs n-k = {rank} different points, not {len(chosen)} in a list of {len(parity)}"
         )
-    if len(row_reduce(points.curve.field, points[chosen].matrix(checks))[1]) < rank:
+    if len(independent(points[chosen], m)[0]) < rank:
         raise ValueError("the columns of the parity points are not independent; choose other points")
     return chosen
 
@@ -149,20 +135,21 @@ def curve_code(
     family: str = "curve",
 ) -> Description:
     """The code on a curve whose checks are the monomials up to weight m."""
-    _limit("q for a code on a curve", curve.field.q, MAX_CURVE_FIELD)
-    _limit("the genus of the curve", curve.genus, MAX_GENUS)
+    limits.check("q for a code on a curve", curve.field.q, limits.CURVE_FIELD)
+    limits.check("the genus of the curve", curve.genus, limits.GENUS)
+    limits.check("q*a, the most points that the curve could have,", curve.field.q * curve.a, limits.LENGTH)
     points = Points(curve, curve.points(nonzero))
     if len(points) < 2:
         raise ValueError(
             f"the curve has {len(points)} such points over GF({curve.field.q}), too few for a code"
         )
-    _limit("the length n", len(points), MAX_LENGTH)
     m = _check_weight(points, m, k, t)
-    checks = curve.non_gaps(m)
-    _limit("the number of checks", len(checks), MAX_CHECKS)
-    chosen = _last_independent(points, checks, m + 1)
+    limits.check("the number of checks", len(curve.non_gaps(m)), limits.CHECKS)
+    # The checks reach their full rank on any m + 1 points.
+    skipped = max(len(points) - m - 1, 0)
+    chosen = skipped + independent(points[skipped:], m)[0]
     if parity is not None:
-        chosen = _chosen_parity(points, checks, len(chosen), parity)
+        chosen = _chosen_parity(points, m, len(chosen), parity)
     ordered, k = _codeword_order(points, chosen, shorten)
     known, d = _curve_distance(points, m)
     spec = _spec(
@@ -182,7 +169,7 @@ def hermitian(field: Field, **keys: Any) -> Description:
     a = isqrt(field.q)
     if a * a != field.q:
         raise ValueError(f"a Hermitian code needs a square q, such as 16, 64 or 256, not q={field.q}")
-    _limit("the length n", a**3, MAX_LENGTH)
+    limits.check("the length n", a**3, limits.LENGTH)
     curve = Curve.from_polynomial(field, {(0, a): 1, (0, 1): 1, (a + 1, 0): field.p - 1})
     return curve_code(curve, family="hermitian", **keys)
 
@@ -190,14 +177,14 @@ def hermitian(field: Field, **keys: Any) -> Description:
 def _grid_side(field: Field) -> int:
     if field.q < 3:
         raise ValueError("k would be 0: the grid over GF(2) has one point")
-    _limit("the length n", (field.q - 1) ** 2, MAX_LENGTH)
+    limits.check("the length n", (field.q - 1) ** 2, limits.LENGTH)
     return field.q - 1
 
 
 def _grid_distance(zeros: Array) -> int:
     """The least (i+1)(j+1) outside a set of zeros, given as booleans [i, j]."""
-    i, j = np.nonzero(~zeros)
-    return int(((i + 1) * (j + 1)).min(initial=zeros.size + 1))
+    rows = np.flatnonzero(~zeros.all(axis=1))
+    return int(((rows + 1) * (zeros.argmin(axis=1)[rows] + 1)).min(initial=zeros.size + 1))
 
 
 def _is_staircase(zeros: Array) -> bool:
@@ -212,13 +199,15 @@ def _grid_code(
     axis = field.exp(np.arange(side)[::-1]).astype(np.int64)
     points = Points(curve, np.stack([np.repeat(axis, side), np.tile(axis, side)], axis=1), shift)
     i, j = np.nonzero(zeros)
-    _limit("the number of checks", len(i), MAX_CHECKS)
+    limits.check("the number of checks", len(i), limits.CHECKS)
     staircase = _is_staircase(zeros)
     if staircase:
         parity = len(points) - 1 - (side * i + j)
     else:
-        _limit("checks^2 * n for zeros that are no staircase", len(i) ** 2 * len(points), MAX_ELIMINATION)
-        parity = _last_independent(points, curve.weight(i, j), len(points))
+        limits.check(
+            "checks^2 * n for zeros that are no staircase", len(i) ** 2 * len(points), limits.ELIMINATION
+        )
+        parity = len(points) - 1 - np.array(row_reduce(field, points[::-1].matrix(curve.weight(i, j)))[1])
     ordered, k = _codeword_order(points, parity, shorten)
     d = _grid_distance(zeros)
     repeats = curve.weight(i + side * np.arange(1, d // side + 1)[:, None], j)
@@ -246,7 +235,7 @@ def cyclic2d(field: Field, *, zeros: Pairs) -> Description:
     corners = sorted({(i % side, j % side) for i, j in zeros})
     if not corners:
         raise ValueError("zeros must hold at least one [i, j]")
-    _limit("the number of checks", len(corners), MAX_CHECKS)
+    limits.check("the number of checks", len(corners), limits.CHECKS)
     grid = np.zeros((side, side), dtype=bool)
     grid[tuple(np.transpose(corners))] = True
 
@@ -283,7 +272,7 @@ def rs(
         raise ValueError(f"n={n} is above {order}, the order of alpha^{root_step} in GF({field.q})")
     if not 0 < k < n:
         raise ValueError(f"k={k} must be at least 1 and below n={n}")
-    _limit("the number of checks", n - k, MAX_CHECKS)
+    limits.check("the number of checks", n - k, limits.CHECKS)
     x = field.exp(root_step % period * np.arange(n)[::-1]).astype(np.int64)
     points = Points(Curve(field, 1, 1, ()), np.stack([x, 0 * x], axis=1), (first_root % period, 0))
     ordered, kept = _codeword_order(points, np.arange(k, n), shorten)

@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import limits
+
 Array = NDArray[Any]
 
-MAX_FIELD = 1 << 16
 # Above this many products, a few passes of byte-wide shifts and XORs beat a table look-up.
 _BULK = 4096
+# Up to this many terms, one sum of digits beats adding by halves.
+_FEW = 256
 
 
 def _prime_factors(number: int) -> list[int]:
@@ -29,8 +32,7 @@ def _prime_factors(number: int) -> list[int]:
 
 def prime_power(q: int) -> tuple[int, int]:
     """The prime p and the degree m with q = p^m."""
-    if q > MAX_FIELD:
-        raise ValueError(f"q={q} is above the limit of {MAX_FIELD}")
+    limits.check("q", q, limits.FIELD)
     factors = _prime_factors(q)
     if len(factors) != 1:
         raise ValueError(f"q={q} is not a prime power, so there is no such field")
@@ -54,7 +56,7 @@ def _remainder(dividend: list[int], monic: list[int], p: int) -> list[int]:
     return rest
 
 
-def _is_irreducible(modulus: int, p: int, degree: int) -> bool:
+def is_irreducible(modulus: int, p: int, degree: int) -> bool:
     divisors = (f for size in range(1, degree // 2 + 1) for f in range(p**size, 2 * p**size))
     return all(any(_remainder(_digits(modulus, p), _digits(f, p), p)) for f in divisors)
 
@@ -95,10 +97,12 @@ class Field:
             raise ValueError(f"alpha={alpha} is not a non-zero element of GF({q})")
         if modulus is not None:
             if not q <= modulus < 2 * q:
+                found = f"has degree {len(_digits(modulus, p)) - 1}" if modulus > 0 else "is not positive"
+                found = "is not monic" if q < modulus < p * q else found
                 raise ValueError(
-                    f"modulus={modulus} is not a monic polynomial of degree {degree} over GF({p})"
+                    f"modulus={modulus} {found}, but GF({q}) needs a monic polynomial of degree {degree}"
                 )
-            if not _is_irreducible(modulus, p, degree):
+            if not is_irreducible(modulus, p, degree):
                 raise ValueError(f"modulus={modulus} is reducible over GF({p})")
         if degree == 1:
             alpha = alpha or next(g for g in range(1, p) if _is_primitive(g, p, p, 1))
@@ -108,7 +112,7 @@ class Field:
         if alpha is None and not _is_primitive(p, modulus, p, degree):
             primitive = next(g for g in range(2, q) if _is_primitive(g, modulus, p, degree))
             raise ValueError(
-                f"x is not primitive for modulus={modulus}; name a primitive element, such as alpha={primitive}"
+                f"x is not primitive for modulus={modulus}; name an element that is: alpha={primitive}"
             )
         if alpha is not None and not _is_primitive(alpha, modulus, p, degree):
             raise ValueError(f"alpha={alpha} is not a primitive element of GF({q})")
@@ -143,8 +147,12 @@ class Field:
         return table
 
     @cached_property
-    def _sums(self) -> Array:
-        return self.sum(np.indices((self.q, self.q)))
+    def _adder(self) -> tuple[Array, Array]:
+        """Symbols rewritten in base 2p − 1, where digits add without carry; and the way back."""
+        base, back = 2 * self.p - 1, self.zeros(1)
+        for place in self._places:
+            back = (self.array(np.arange(base) % self.p * place)[:, None] + back).ravel()
+        return self.digits(np.arange(self.q)) @ base ** np.arange(self.degree), back
 
     def array(self, values: ArrayLike) -> Array:
         return np.asarray(values, dtype=self.dtype)
@@ -168,9 +176,8 @@ class Field:
         x, y = self.array(x), self.array(y)
         if self.p == 2:
             return self.array(x ^ y)
-        if self.q <= 256:
-            return self.array(self._sums[x, y])
-        return self.sum(np.stack(np.broadcast_arrays(x, y)))
+        spread, back = self._adder
+        return self.array(back[spread[x] + spread[y]])
 
     def neg(self, x: ArrayLike) -> Array:
         return self.array(x) if self.p == 2 else self.mul(x, self.p - 1)
@@ -181,7 +188,11 @@ class Field:
     def sum(self, x: ArrayLike, axis: int = 0) -> Array:
         if self.p == 2:
             return self.array(np.bitwise_xor.reduce(self.array(x), axis=axis))
-        return self.array(self.digits(x).sum(axis=axis % np.ndim(x)) % self.p @ self._places)
+        x = np.moveaxis(self.array(x), axis, 0)
+        while x.size > _FEW and len(x) > 1:
+            half = len(x) // 2
+            x = np.concatenate([self.add(x[:half], x[half : 2 * half]), x[2 * half :]])
+        return self.array(x[0].copy() if len(x) == 1 else self.digits(x).sum(axis=0) % self.p @ self._places)
 
     def mul(self, x: ArrayLike, y: ArrayLike) -> Array:
         x, y = self.array(x), self.array(y)

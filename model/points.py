@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,6 +12,10 @@ from numpy.typing import ArrayLike
 from .curve import Curve
 from .field import Array
 from .linear import LinearMap, lagrange, lagrange_columns
+from .polynomial import Interpolation
+
+# From this many abscissas on, convolutions beat a matrix.
+_WIDE = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,13 @@ class Points:
         return np.split(order, np.cumsum(np.bincount(self.fibre_of))[:-1])
 
     @cached_property
+    def slot(self) -> Array:
+        """For each point, its place in its fibre."""
+        places = np.zeros(len(self), dtype=np.intp)
+        places[np.concatenate(self.fibres)] = np.concatenate([np.arange(len(f)) for f in self.fibres])
+        return places
+
+    @cached_property
     def height(self) -> int:
         """The size of the largest fibre."""
         return max(map(len, self.fibres))
@@ -77,9 +88,11 @@ class Points:
         return self.curve.weight(np.arange(len(self.abscissas))[:, None], np.arange(self.height))
 
     @cached_property
-    def along_x(self) -> LinearMap:
+    def along_x(self) -> Callable[[Array], Array]:
         """The inverse transform of one row, from its cells with the highest i first."""
         field, size = self.curve.field, len(self.abscissas)
+        if size >= _WIDE:
+            return Interpolation(field, self.abscissas)
         return LinearMap(field, (size, size), lambda: lagrange_columns(field, self.abscissas))
 
     @cached_property
@@ -92,8 +105,8 @@ class Points:
             ys = field.array(self.y[fibre])
             if ys.tobytes() not in solved:
                 solved[ys.tobytes()] = lagrange(field, ys)
-            table[fibre, : len(fibre)] = solved[ys.tobytes()]
-        return field.mul(table, field.inv(self.scale)[:, None])
+            table[fibre, : len(fibre)] = field.mul(solved[ys.tobytes()], field.inv(self.scale[fibre, None]))
+        return table
 
     @cached_property
     def _maps(self) -> dict[bytes, LinearMap]:

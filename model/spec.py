@@ -1,14 +1,19 @@
-"""From what a user types to a code."""
+"""From what a user types to a code: a preset, an inline spec or a TOML file."""
 
 from __future__ import annotations
 
-import json
+import os
 import re
+import tomllib
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
 
-from . import families
+from . import families, limits, values
 from .code import Code
-from .curve import Curve
-from .field import Field
+from .description import Description
+from .field import Field, prime_power
+from .text import encoding_of, plain, quoted, suggestion
 
 PRESETS = {
     "paper-hermitian": "hermitian:q=9,m=11,points=nonzero",
@@ -25,29 +30,163 @@ PRESETS = {
     "rs-kp4": "rs:q=1024,modulus=1033,n=544,k=514",
 }
 
+_CURVE_KEYS = ("m", "k", "t", "points", "shorten", "parity")
+# For each family: its builder, the keys that it needs, and those that it may have.
+_FAMILIES: dict[str, tuple[Callable[..., Description], tuple[str, ...], tuple[str, ...]]] = {
+    "hermitian": (families.hermitian, (), _CURVE_KEYS),
+    "curve": (lambda _, equation, **keys: families.curve_code(equation, **keys), ("equation",), _CURVE_KEYS),
+    "hcrs": (families.hcrs, (), ("m", "t", "shorten")),
+    "cyclic2d": (families.cyclic2d, ("zeros",), ()),
+    "rs": (families.rs, ("n", "k"), ("first_root", "root_step", "basis", "shorten")),
+}
 
-def load(spec: str) -> Code:
-    family, _, rest = PRESETS.get(spec, spec).partition(":")
-    keys = {}
-    for part in re.split(r",(?=[a-z_]+=)", rest):
-        key, _, value = part.partition("=")
-        keys[key] = value if key in ("points", "basis", "equation") else json.loads(value)
-    field = Field.of(keys.pop("q"), keys.pop("modulus", None), keys.pop("alpha", None))
-    if "points" in keys:
-        keys["nonzero"] = keys.pop("points") == "nonzero"
-    if "basis" in keys:
-        keys["dual"] = keys.pop("basis") == "ccsds-dual"
-    name = spec.replace("-", "_") if spec in PRESETS else None
-    if family == "curve":
-        terms = {}
-        for side, sign in zip(keys.pop("equation").split("="), (1, field.p - 1), strict=True):
-            for term in side.split("+"):
-                c, power = 1, {"x": 0, "y": 0}
-                for factor in term.split("*"):
-                    if factor[0] in power:
-                        power[factor[0]] = int(factor[2:] or 1)
-                    else:
-                        c = int(factor)
-                terms[power["x"], power["y"]] = int(field.mul(c, sign))
-        return Code(families.curve_code(Curve.from_polynomial(field, terms), **keys), name)
-    return Code(getattr(families, family)(field, **keys), name)
+
+def load(spec: str | os.PathLike[str]) -> Code:
+    """The code named by a preset, an inline spec or a TOML file. A bad one raises `ValueError`.
+
+    >>> load("hermitian-64")
+    <Code (64, 48) hermitian:q=16,m=21>
+    >>> load("rs:q=GF(2^8), n=204, k=188").t
+    8
+    """
+    if isinstance(spec, os.PathLike):
+        return _load_file(Path(spec))
+    if not isinstance(spec, str):
+        raise ValueError(f"a code is named by text or a path, not by {type(spec).__name__}")
+    limits.check("the length of the spec", len(spec), limits.SPEC_CHARACTERS)
+    name = _word(spec)
+    if name in PRESETS:
+        return Code(from_inline(PRESETS[name]), name.replace("-", "_"))
+    if name.endswith(".toml") or (os.path.exists(spec) and not os.path.isdir(spec)):
+        return _load_file(Path(spec))
+    if ":" in name or name in _FAMILIES:
+        return Code(from_inline(spec))
+    raise ValueError(
+        f"{quoted(spec)} is no preset, file or family:key=value,...; {suggestion(name, PRESETS)}"
+    )
+
+
+def _load_file(path: Path) -> Code:
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            content = file.read(limits.SPEC_CHARACTERS + 1)
+        return Code(from_toml(content), path.stem.replace("-", "_"))
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _unquoted(text: str) -> str:
+    text = text.strip()
+    return text[1:-1].strip() if text[:1] in ("'", '"') and text[1:].endswith(text[0]) else text
+
+
+def _word(text: str) -> str:
+    return re.sub("[_ ]", "-", _unquoted(plain(text)))
+
+
+def from_inline(spec: str) -> Description:
+    family, _, rest = _unquoted(plain(spec)).partition(":")
+    items: list[tuple[str, str]] = []
+    for part in filter(None, map(str.strip, _split(rest))):
+        key, equals, value = part.partition("=")
+        if not equals:
+            hint = "; write numbers without commas" if part.isdigit() and items else ""
+            raise ValueError(f"expected key=value, but found {quoted(part)}{hint}")
+        items.append((key, _unquoted(value)))
+    return _build(family, items)
+
+
+def _split(text: str) -> Iterator[str]:
+    """The parts between commas or semicolons that are outside brackets."""
+    depth = start = 0
+    for mark in re.finditer(r"[][(){},;]", text):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if depth < 0:
+            raise ValueError(f"{quoted(mark[0])} closes no bracket in {quoted(text[start:])}")
+        if depth == 0 and mark[0] in ",;":
+            yield text[start : mark.start()]
+            start = mark.end()
+    if depth:
+        raise ValueError(f"a bracket is not closed in {quoted(text[start:])}")
+    yield text[start:]
+
+
+def from_toml(content: bytes) -> Description:
+    if len(content) > limits.SPEC_CHARACTERS:
+        raise ValueError(f"the file is above the limit of {limits.SPEC_CHARACTERS} bytes")
+    # Another encoding can only matter in a comment: in a value, the replacement is refused.
+    text = re.sub("\r\n?", "\n", content.decode(encoding_of(content), errors="replace"))
+    # tomllib takes quadratic memory for a dotted key.
+    if re.search(r"^(?:[^.\n]*\.){256}", text, re.MULTILINE):
+        raise ValueError("a line is above the limit of 255 dots")
+    try:
+        table = tomllib.loads(text)
+    except RecursionError:
+        raise ValueError(f"the nesting of brackets is above the limit of {limits.NESTING}") from None
+    except tomllib.TOMLDecodeError as error:
+        if str(error).startswith("Cannot overwrite"):
+            raise ValueError(f"a key is repeated: {error}") from None
+        raise ValueError(f"not TOML: {error}; write key = value, with text in 'single quotes'") from None
+    except ValueError:
+        raise ValueError(f"a number is above the limit of {limits.DIGITS} digits") from None
+    items = [(key, _toml_text(key, value)) for key, value in table.items()]
+    named = [value for key, value in items if _word(key) == "family"]
+    if len(named) != 1:
+        raise ValueError(f'give the key family once, such as family = "rs". Known: {", ".join(_FAMILIES)}')
+    return _build(named[0], [item for item in items if _word(item[0]) != "family"])
+
+
+def _toml_text(key: str, value: object, depth: int = 0) -> str:
+    """A TOML value as an inline spec would hold it."""
+    limits.check("the nesting of brackets", depth, limits.NESTING)
+    if isinstance(value, list):
+        return f"[{','.join(_toml_text(key, item, depth + 1) for item in value)}]"
+    if isinstance(value, dict):
+        raise ValueError(f"{quoted(key)} is a table, but keys belong at the top of the file")
+    if isinstance(value, int) and abs(value) >= 10**limits.DIGITS:
+        raise ValueError(f"{quoted(key)} is above the limit of {limits.DIGITS} digits")
+    if type(value) not in (int, str):
+        raise ValueError(f"{quoted(key)} takes a whole number, text or a list, not {quoted(value)}")
+    return plain(str(value))
+
+
+def _build(family: str, items: Iterable[tuple[str, str]]) -> Description:
+    family = _word(family)
+    if family in PRESETS:
+        raise ValueError(f"the preset {family} takes no keys; start from its spec, {PRESETS[family]}")
+    if family not in _FAMILIES:
+        raise ValueError(f"unknown family {quoted(family)}; {suggestion(family, _FAMILIES)}")
+    builder, needed, optional = _FAMILIES[family]
+    known = ("q", "modulus", "alpha", *needed, *optional)
+    texts: dict[str, str] = {}
+    for typed, text in items:
+        key = _word(typed).replace("-", "_").replace("α", "alpha")
+        if key not in known:
+            raise ValueError(f"unknown key {quoted(key)} for {family}; {suggestion(key, known)}")
+        if key in texts:
+            raise ValueError(f"the key {key} is repeated")
+        texts[key] = text
+    if missing := [key for key in ("q", *needed) if key not in texts]:
+        raise ValueError(f"{family} needs {' and '.join(missing)}, as in {family}:{missing[0]}=...")
+
+    def read(key: str, parse: Callable[..., Any], *context: object) -> Any:
+        text = texts.pop(key, None)
+        try:
+            return None if text is None else parse(text, *context)
+        except ValueError as error:
+            raise ValueError(f"{key}={quoted(text)}: {error}") from None
+
+    q = read("q", values.field_size)
+    prime_power(q)
+    field = Field.of(q, read("modulus", values.modulus, q), read("alpha", values.element, q))
+    keys = {
+        "equation": read("equation", values.curve, field),
+        "zeros": read("zeros", values.pairs),
+        "parity": read("parity", values.pairs),
+        "nonzero": read("points", values.choice, "all", "nonzero") == "nonzero" or None,
+        "dual": read("basis", values.choice, "polynomial", "ccsds-dual") == "ccsds-dual" or None,
+    }
+    keys |= {key: read(key, values.integer) for key in list(texts)}
+    return builder(field, **{key: value for key, value in keys.items() if value is not None})

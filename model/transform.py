@@ -10,11 +10,34 @@ import numpy as np
 
 from .field import Array
 from .points import Points
+from .polynomial import dft
+
+# Up to this many entries, one matrix beats the two stages.
+_MATRIX_CELLS = 1 << 22
 
 
 def transform(points: Points, words: Array, weights: Array) -> Array:
     """The cells S[i, j] = Σ r·x^i·y^j at these weights: (points, words) to (weights, words)."""
-    return points.evaluation(weights)(words)
+    if len(points) * len(weights) <= _MATRIX_CELLS:
+        return points.evaluation(weights)(words)
+    return _in_two_stages(points, words, weights)
+
+
+def _in_two_stages(points: Points, words: Array, weights: Array) -> Array:
+    """For each row, the sums over the fibres, and then their DFT along x."""
+    curve, field, count = points.curve, points.curve.field, words.shape[1]
+    columns, rows, xs = curve.column(weights), curve.row(weights), points.abscissas
+    terms, ys = field.zeros(points.height, len(xs), count), field.zeros(points.height, len(xs), 1)
+    terms[points.slot, points.fibre_of] = field.mul(words, points.scale[:, None])
+    ys[points.slot, points.fibre_of, 0] = points.y
+    spectrum, by_log = field.zeros(len(weights), count), field.zeros(field.q, count)
+    for j in range(int(rows.max()) + 1):
+        by_log[field.log(xs)] = field.sum(terms)  # x = 0 lands last, and counts only for i = 0.
+        cells = np.flatnonzero((rows == j) & (columns >= 0))
+        at_zero = by_log[-1] * (columns[cells, None] == 0)
+        spectrum[cells] = field.add(dft(field, by_log[:-1])[columns[cells] % (field.q - 1)], at_zero)
+        terms = field.mul(terms, ys)
+    return spectrum
 
 
 def inverse(points: Points, spectrum: Array) -> Array:

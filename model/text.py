@@ -1,0 +1,60 @@
+"""Text as people paste and save it, and as messages quote it."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Collection
+from difflib import get_close_matches
+
+_SIGNS = str.maketrans(
+    dict.fromkeys("‐‑‒–—−", "-")
+    | dict.fromkeys("·⋅∙∗×", "*")
+    | dict.fromkeys("‘’", "'")
+    | dict.fromkeys("“”", '"')
+    | dict.fromkeys("\u00ad\u200b\u200c\u200d\u2060\u2061\u2062\ufeff", "")
+    | {"⊕": "+", "ˆ": "^", "∧": "^"}
+)
+_LATEX = (
+    (r"\\(?:mathrm|mathbb|mathbf|mathit|mathsf|operatorname|textrm|text) ?\{([^{}]*)\}", r"\1"),
+    (r"\\(?:begin|end)\{[a-z]+\*?\}|\\(?:left|right|quad|qquad|rm)(?![a-z])|\\[\\,;:! ()\[\]]|[$&~]", " "),
+    (r"\\(?:cdot|times|ast)(?![a-z])", "*"),
+    (r"\\oplus(?![a-z])", "+"),
+    (r"\\alpha(?![a-z])", "α"),
+    (r"\\([_{}])", r"\1"),
+)
+
+
+def plain(text: str) -> str:
+    """Lower case with ASCII signs and single spaces, without the markup of LaTeX or a typeset page."""
+    text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text)
+    text = re.sub("[₀-₉]+", r"_\g<0>", text)
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).lower().split())
+    for pattern, replacement in _LATEX:
+        text = re.sub(pattern, replacement, text)
+    return " ".join(text.replace("**", "^").split())
+
+
+def encoding_of(head: bytes) -> str:
+    """The encoding of a text file that starts with these bytes."""
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for name, low, high in (("utf-16-le", head[::2], head[1::2]), ("utf-16-be", head[1::2], head[::2])):
+        if high and all(low) and high.count(0) > 0.9 * len(high):
+            return name
+    return "utf-8-sig"
+
+
+def quoted(value: object) -> str:
+    """Input for a message: on one line, and short."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, and all of them."""
+    nearest = get_close_matches(word[:60], known, n=1, cutoff=0.5)
+    return "".join(f"did you mean {match}? " for match in nearest) + f"Known: {', '.join(known)}"

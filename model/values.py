@@ -1,0 +1,101 @@
+"""The value of each kind of key, from `plain` text."""
+
+from __future__ import annotations
+
+import re
+
+from . import limits
+from .curve import Curve
+from .expression import NUMBER, number, parse_polynomial
+from .field import Field, is_irreducible, prime_power
+from .text import quoted, suggestion
+
+_VERILOG = {"h": "0x", "b": "0b", "o": "0o", "d": ""}
+_WHOLE = rf"[-+]?(?:{NUMBER})"
+
+
+def _literal(text: str) -> int | None:
+    """An integer as Python, Verilog or a data sheet writes it."""
+    text = re.sub(r"(?<=[0-9a-f])_(?=[0-9a-f])", "", text)
+    text = re.sub(r"^[0-9]*'([hbod])", lambda base: _VERILOG[base[1]], text)
+    text = re.sub(r"^([0-9][0-9a-f]*)h$", r"0x\1", text)
+    if re.fullmatch(_WHOLE, text):
+        return (-1 if text[0] == "-" else 1) * number(text.lstrip("+-"))
+    if re.fullmatch("[0-9][0-9a-f]*", text):
+        raise ValueError(f"it is not decimal, and nothing says that it is hex; write {quoted('0x' + text)}")
+    return None
+
+
+def integer(text: str) -> int:
+    """A literal, or a power of one such as `2^8`."""
+    if power := re.fullmatch(r"([0-9]+) ?\^ ?(?:([0-9]+)|[({] ?([0-9]+) ?[)}])", text):
+        exponent = number(power[2] or power[3])
+        limits.check("the exponent", exponent, 64)
+        return number(str(number(power[1]) ** exponent))
+    value = _literal(text)
+    if value is None:
+        raise ValueError("expected a whole number")
+    return value
+
+
+def field_size(text: str) -> int:
+    """An integer, bare or as in `GF(256)` and `F_{2^8}`."""
+    named = re.fullmatch(r"g?f ?_? ?(?:\((.*)\)|\{(.*)\}|(.*))", text)
+    return integer((named[1] or named[2] or named[3] or "").strip() if named else text)
+
+
+def _coefficients(text: str, p: int) -> dict[int, int]:
+    """A polynomial over GF(p) in any one letter, perhaps after its name, as in `g(x) =`."""
+    text = re.sub(r"^[^\W\d]\w* ?\( ?[^\W\d] ?\) ?:?=", "", text)
+    letter = re.search(r"[^\W\d_]", text)
+    terms = parse_polynomial(text, Field.of(p), {letter[0] if letter else "x": {(1, 0): 1}})
+    return {i: c for (i, _), c in terms.items()}
+
+
+def modulus(text: str, q: int) -> int:
+    """An integer or a polynomial. In GF(2^m) an integer may leave out the top term."""
+    p, degree = prime_power(q)
+    value = _literal(text)
+    if value is None:
+        terms = _coefficients(text, p)
+        top = max(terms, default=0)
+        if top != degree:
+            raise ValueError(f"its degree is {top}, but GF({q}) needs degree {degree}")
+        return int(sum(c * pow(terms[top], -1, p) % p * p**i for i, c in terms.items()))
+    # No modulus of a smaller field is mistaken: with one more term it would have the root 1.
+    return value + q if p == 2 and 0 < value < q and is_irreducible(value + q, p, degree) else value
+
+
+def element(text: str, q: int) -> int:
+    """A symbol, as an integer or as its polynomial."""
+    p, degree = prime_power(q)
+    value = _literal(text)
+    if value is not None:
+        return value
+    terms = _coefficients(text, p)
+    if max(terms, default=0) >= degree:
+        raise ValueError(f"an element of GF({q}) has a degree below {degree}")
+    return int(sum(c * p**i for i, c in terms.items()))
+
+
+def curve(text: str, field: Field) -> Curve:
+    alpha = {(0, 0): field.alpha}
+    letters = {"x": {(1, 0): 1}, "y": {(0, 1): 1}, "a": alpha, "α": alpha}
+    text = re.sub(r"^\w+ ?(?::|\( ?x ?, ?y ?\) ?:?=)", "", text)
+    return Curve.from_polynomial(field, parse_polynomial(text, field, letters))
+
+
+def pairs(text: str) -> list[tuple[int, int]]:
+    """A list of pairs, in any kind of brackets."""
+    text = re.sub(r" ?([][,]) ?", r"\1", text.translate(str.maketrans("({)};", "[[]],")))
+    pair = rf"\[({_WHOLE}),({_WHOLE}),?\]"
+    if not re.fullmatch(rf"\[(?:{pair}(?:,|(?=\]$)))*\]", text):
+        raise ValueError("expected a list of pairs, such as [[0,0],[1,0]]")
+    return [(integer(first), integer(second)) for first, second in re.findall(pair, text)]
+
+
+def choice(text: str, *options: str) -> str:
+    for option in options:
+        if re.sub("[-_ ]", "", text) == option.replace("-", ""):
+            return option
+    raise ValueError(f"unknown value; {suggestion(text, options)}")
