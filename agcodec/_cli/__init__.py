@@ -13,7 +13,7 @@ from importlib import import_module
 
 from ..model.errors import ToolError
 
-_COMMANDS: tuple[str, ...] = ("synth",)
+_COMMANDS: tuple[str, ...] = ("synth", "encode", "decode")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,0 +1,55 @@
+"""What `encode` and `decode` share: one file of words in, another out."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator
+
+from ..model.field import Array
+from .options import add_code
+from .progress import progress
+from .symbol_input import FORMATS, SymbolInput, open_seekable
+from .symbol_output import write_words
+
+
+def add_files(parser: argparse.ArgumentParser) -> None:
+    add_code(parser)
+    parser.add_argument("source", metavar="IN", help="a file of symbols, or - for standard input")
+    parser.add_argument(
+        "-o",
+        dest="target",
+        metavar="OUT",
+        required=True,
+        help=".bin is raw, .hex is for $readmemh, .npy is NumPy's; any other, and -, is decimal text",
+    )
+    parser.add_argument(
+        "--format", choices=FORMATS, help="the format of IN (default: by extension or content)"
+    )
+    parser.add_argument("--non-systematic", action="store_true", help="carry the message in the spectrum")
+
+
+def convert(
+    args: argparse.Namespace, q: int, lengths: tuple[int, int], step: Callable[[Array], Array]
+) -> int:
+    """Pass every batch through `step`, from words of one length to the other. Gives their number."""
+    with open_seekable(args.source) as file:
+        source = SymbolInput(file, args.source, args.format, q, lengths[0], erasable=args.command == "decode")
+        with progress(args.command, source.size, "bytes") as advance:
+
+            def batches() -> Iterator[Array]:
+                done = 0
+                for words in source:
+                    yield step(words)
+                    advance(source.position - done)
+                    done = source.position
+
+            count = write_words(args.target, batches(), q, lengths[1])
+    if titles := source.text.titles:
+        lines = f"line{'s' * (len(titles) > 1)} {', '.join(map(str, titles))}"
+        print(f"{source.name}: skipped {lines} as a title", file=sys.stderr)
+    return count
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
