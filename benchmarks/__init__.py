@@ -1,0 +1,1 @@
+"""Measurements of area and speed. `make bench` runs them."""

@@ -1,0 +1,89 @@
+"""`make bench`: measure the rows and write the manual's performance page."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from agcodec._cli.files import write_files
+from agcodec.model.errors import ToolError
+
+from . import measure
+from .page import page
+from .rows import FOLDS, GENERATIONS, MODEL, TARGETS, Core, Generation
+from .store import ROOT, Store, source_digest
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # A core that stands in both tables is measured once, as a target.
+    rows: dict[str, Core | Generation | None] = {MODEL: None}
+    for row in (*GENERATIONS, *TARGETS, *FOLDS):
+        rows.setdefault(row.name, row)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "rows", nargs="*", default=["*"], metavar="ROW", help="a name or pattern (default: all)"
+    )
+    parser.add_argument("--list", action="store_true", help="name the rows")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=3600,
+        metavar="SECONDS",
+        help="for placing and routing a core; 0 stops after packing (default: 3600)",
+    )
+    reuse = parser.add_mutually_exclusive_group()
+    reuse.add_argument("--fresh", action="store_true", help="use no stored result")
+    reuse.add_argument("--reuse-only", action="store_true", help="only check which stored cores still hold")
+    reuse.add_argument("--page-only", action="store_true", help="only write the page")
+    parser.add_argument("--store", type=Path, default=ROOT / ".bench", metavar="DIR")
+    parser.add_argument("--page", type=Path, default=ROOT / "docs" / "performance.md", metavar="FILE")
+    args = parser.parse_args(argv)
+    for pattern in args.rows:
+        if not any(fnmatchcase(name, pattern) for name in rows):
+            parser.error(f"no row matches {pattern!r}; --list names them")
+    if not args.time_limit >= 0:
+        parser.error("the time limit must be 0 or more")
+    chosen = list(dict.fromkeys(name for pattern in args.rows for name in rows if fnmatchcase(name, pattern)))
+    if args.list:
+        print(*chosen, sep="\n")
+        return 0
+
+    store, failed = Store(args.store, source_digest()), False
+    for name in [] if args.page_only else chosen:
+        try:
+            result = _measure(name, rows[name], store, args)
+        except (ValueError, ToolError) as error:
+            print(f"{name}: {error}", file=sys.stderr)
+            failed = True
+            # A broken tool must not cost an hour's result.
+            stored = store.get(name)
+            result = None if stored and "error" not in stored else {"error": str(error)}
+        if result:
+            store.put(name, result)
+    write_files(args.page.parent, {args.page.name: page(store)})
+    print(f"wrote {args.page}")
+    return int(failed)
+
+
+def _measure(
+    name: str, row: Core | Generation | None, store: Store, args: argparse.Namespace
+) -> dict[str, Any] | None:
+    progress = partial(print, f"{name}:", file=sys.stderr, flush=True)
+    stored = None if args.fresh else store.get(name)
+    if isinstance(row, Core):
+        if args.reuse_only and not (stored and stored["stale"]):
+            return None
+        return measure.core(row, stored, args.time_limit, progress, args.reuse_only)
+    if args.reuse_only:
+        return None
+    progress("timing")
+    return measure.generation(row) if row else measure.model()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,87 @@
+"""Measuring one row."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import os
+import platform
+import subprocess
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import agcodec
+from agcodec.boards._measure import figures
+from agcodec.boards._synthesis import TARGETS, synthesize
+from agcodec.boards._tools import Progress
+from agcodec.hdl.options import CoreOptions
+from agcodec.hdl.verilog import emit
+
+from .rows import Core, Generation
+
+FLOW = TARGETS["ecp5"]
+
+
+def core(
+    row: Core, stored: dict[str, Any] | None, time_limit: float, progress: Progress, reuse_only: bool = False
+) -> dict[str, Any] | None:
+    """The row's figures, from `stored` if they still hold. A `time_limit` of 0 stops after packing."""
+    code = agcodec.load(row.code)
+    design = CoreOptions(clocks_per_symbol=row.fold).build(code, row.kind)
+    verilog = emit(design, row.kind)
+    inputs = (verilog, design.clocks_per_word, design.latency, FLOW, FLOW.versions)
+    key = hashlib.sha256(repr(inputs).encode()).hexdigest()
+    limit = time_limit if row.mhz else 0
+    if stored and stored.get("key") == key and (stored["mhz"] or stored["time_limit"] >= limit or reuse_only):
+        progress("unchanged")
+        return stored
+    if reuse_only:
+        progress("needs a new run")
+        return None
+    with TemporaryDirectory(prefix="agcodec-") as folder:
+        report = synthesize(
+            verilog,
+            row.kind,
+            FLOW,
+            Path(folder),
+            limit > 0,
+            limit if math.isfinite(limit) else None,
+            progress,
+        )
+    progress(f"{report.area.luts:,} LUT4, {report.area.block_rams} block RAMs, MHz: {report.mhz}")
+    return {**figures(code, design, report), "key": key, "time_limit": limit, "tools": FLOW.versions}
+
+
+def generation(row: Generation) -> dict[str, Any]:
+    """The wall time of the command, and the peak memory of its largest process."""
+    with TemporaryDirectory(prefix="agcodec-") as folder:
+        script = "import sys; from agcodec._cli import main; sys.exit(main())"
+        command = [sys.executable, "-c", script, "generate", row.code, "-o", folder]
+        start = time.monotonic()
+        with subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        ) as process:
+            assert process.stderr
+            message = process.stderr.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.monotonic() - start
+    if status:
+        raise ValueError(message.strip().rpartition("\n")[2] or "the command was killed")
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return {"seconds": seconds, "gigabytes": peak / 1e9, "machine": _machine()}
+
+
+def model() -> dict[str, Any]:
+    speed = import_module(f"{__package__}.model_speed")
+    return {"markdown": speed.markdown(speed.measure())}
+
+
+def _machine() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    name = next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), None)
+    return f"{name or platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
