@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 TOP = "(top)"
@@ -39,7 +39,9 @@ class Step:
     unit: str
     signal: str
     levels: int
-    """The levels of logic on the way."""
+    """The LUTs on the way, without carry chains."""
+    wire_ns: float
+    """The delay in routing on the way."""
     ns: float
     """The time since the clock edge."""
 
@@ -69,40 +71,41 @@ class Netlist:
         return {unit: Area(**totals[unit]) for unit in order if totals[unit]}
 
     def path(self, segments: list[dict[str, Any]]) -> list[Step]:
-        """nextpnr's critical path, cut down to the signals that have a name in the source."""
-        names: dict[int, list[str]] = defaultdict(list)
+        """nextpnr's critical path, cut down to its ends and the signals that kept their names."""
+        steps, ns, wire, levels = [], 0.0, 0.0, 0
+        for segment in segments:
+            kind, packed = segment["type"], segment["to"]["cell"]
+            cell, signal = self._unpacked(packed), None
+            ns += segment["delay"]
+            if kind == "routing":
+                wire += segment["delay"]
+            elif kind == "logic" and segment["to"]["port"] in ("F", "O"):
+                levels += 1
+                signal = self._output(cell) if "LUT" in self._cells.get(cell, {}).get("type", "") else None
+            elif kind in ("clk-to-q", "setup"):
+                register = self._register(cell, packed)
+                memory = register not in self._cells or _MEMORY.fullmatch(self._cells[register]["type"])
+                cell, signal = register, (None if memory else self._output(register)) or register
+            if signal:
+                steps.append(Step(self._unit(cell), _short(signal), levels, round(wire, 2), round(ns, 2)))
+                wire, levels = 0.0, 0
+        return steps
+
+    def _output(self, cell: str) -> str | None:
+        """The source's name for what `cell` drives; of its aliases, the one inside the cell's unit."""
+        names = [name for bit in self._pins(cell, "output") for name in self._names.get(bit, ())]
+        unit = self._units.get(cell, TOP)
+        return min(names, key=lambda name: (self._scope(name) != unit, len(name), name), default=None)
+
+    @cached_property
+    def _names(self) -> dict[int, list[str]]:
+        names = defaultdict(list)
         for name, net in self._nets.items():
-            if "hdlname" in net["attributes"] or _SOURCE.fullmatch(_source(net).rpartition(".")[0]):
+            declared = "hdlname" in net["attributes"] or re.fullmatch(r"[^/|]+", _source(net))
+            if declared and not re.search(r"(^|\.)[_$]\d+_?$", name):
                 for index, bit in enumerate(net["bits"]):
                     names[bit].append(f"{name}[{index}]" if len(net["bits"]) > 1 else name)
-
-        def step(cell: str, bits: list[int]) -> Step | None:
-            unit = self._units.get(cell, TOP)
-            known = [name for bit in bits for name in names[bit] if not re.search(r"\b_\d+_|\.\$\d", name)]
-            # Of a signal's aliases, prefer the one inside the unit that drives it.
-            best = min(known, key=lambda name: (name.rpartition(".")[0] != unit, len(name), name), default="")
-            return Step(self._unit(cell), _short(best), levels, round(ns, 2)) if best else None
-
-        steps, ns, levels = [], 0.0, 0
-        for segment in segments:
-            ns += segment["delay"]
-            cell = self._unpacked(segment["to"]["cell"])
-            if segment["type"] == "logic":
-                levels += 1
-            elif segment["type"] == "routing" and steps:
-                found = step(self._unpacked(segment["from"]["cell"]), self._bits(segment["net"]))
-                if found and levels:
-                    steps.append(found)
-                    levels = 0
-            elif segment["type"] in ("clk-to-q", "setup"):
-                register = self._register(cell, segment["to"]["cell"])
-                found = (
-                    step(register, list(self._pins(register, "output"))) if register in self._cells else None
-                )
-                if found is None or _MEMORY.fullmatch(self._cells[register]["type"]):
-                    found = Step(self._unit(cell), _short(cell), levels, round(ns, 2))
-                steps.append(found)
-        return steps
+        return names
 
     def _unit(self, cell: str) -> str:
         return _short(self._units.get(cell, TOP))
@@ -149,14 +152,9 @@ class Netlist:
             if cell.get("port_directions", {}).get(port) == direction:
                 yield from (bit for bit in bits if isinstance(bit, int))
 
-    def _bits(self, net: str) -> list[int]:
-        found = re.fullmatch(r"(.*)\[(\d+)\]", net)
-        name, index = (found[1], int(found[2])) if found and net not in self._nets else (net, 0)
-        return list(self._nets[name]["bits"][index : index + 1]) if name in self._nets else []
-
     def _unpacked(self, name: str) -> str:
         """The Yosys cell behind one of nextpnr's, whose name may have a suffix."""
-        return name if name in self._cells else re.sub(r"(\$[A-Z][\w]*|_LC|_DFFLC|_RAM)$", "", name)
+        return name if name in self._cells else re.sub(r"(\$[A-Z]\w*|_LC|_DFFLC|_RAM)$", "", name)
 
     def _register(self, cell: str, packed: str) -> str:
         """An iCE40 logic cell is named for its LUT: find the flip-flop that shares it."""
