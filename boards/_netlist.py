@@ -87,14 +87,14 @@ class Netlist:
                 memory = register not in self._cells or _MEMORY.fullmatch(self._cells[register]["type"])
                 cell, signal = register, (None if memory else self._output(register)) or register
             if signal:
-                steps.append(Step(self._unit(cell), _short(signal), levels, round(wire, 2), round(ns, 2)))
+                steps.append(Step(self._unit(cell), signal, levels, round(wire, 2), round(ns, 2)))
                 wire, levels = 0.0, 0
         return steps
 
     def _output(self, cell: str) -> str | None:
         """The source's name for what `cell` drives; of its aliases, the one inside the cell's unit."""
         names = [name for bit in self._pins(cell, "output") for name in self._names.get(bit, ())]
-        unit = self._units.get(cell, TOP)
+        unit = self._unit(cell)
         return min(names, key=lambda name: (self._scope(name) != unit, len(name), name), default=None)
 
     @cached_property
@@ -108,7 +108,7 @@ class Netlist:
         return names
 
     def _unit(self, cell: str) -> str:
-        return _short(self._units.get(cell, TOP))
+        return self._units.get(cell, TOP)
 
     def _anchors(self) -> dict[str, str]:
         """The unit of each cell that still shows it."""
@@ -162,11 +162,6 @@ class Netlist:
             return cell
         outputs = list(self._pins(cell, "output"))
         return next((name for name, c in self._cells.items() if c["connections"].get("D") == outputs), cell)
-
-
-def _short(name: str) -> str:
-    """A name as seen from the core, inside the wrapper that gives it AXI4-Stream ports."""
-    return TOP if name == "core" else name.removeprefix("core.")
 
 
 def _source(item: Mapping[str, Any]) -> str:

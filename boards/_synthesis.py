@@ -12,6 +12,9 @@ from . import _tools
 from ._netlist import Area, Netlist, Step
 from ._tools import Progress, silent
 
+Use = dict[str, tuple[int, int]]
+"""How much of each resource a design takes, and how much the part has."""
+
 
 class DoesNotFit(ValueError):
     """The design needs more of something than the part has."""
@@ -92,7 +95,9 @@ def synthesize(
 
     arguments = [*target.arguments, "--json", "design.json"]
     progress("packing")
-    used = pack(target.nextpnr, arguments, folder, target.part, progress)
+    used = pack(target.nextpnr, arguments, folder, progress)
+    if shortage(used):
+        raise DoesNotFit(f"the design does not fit the {target.part}: it needs {shortage(used)}")
     flip_flops = used["flip-flops"][0] if "flip-flops" in used else area.flip_flops
     report = Report(Area(used[target.lut][0], flip_flops, used["block RAMs"][0]), units)
     if not route:
@@ -106,24 +111,21 @@ def synthesize(
     return replace(report, mhz=mhz, critical_path=netlist.path(segments))
 
 
-def pack(
-    nextpnr: str, arguments: Sequence[str], folder: Path, part: str, progress: Progress
-) -> dict[str, tuple[int, int]]:
-    """How much of each resource is used, and how much there is. Raises `DoesNotFit`."""
+def pack(nextpnr: str, arguments: Sequence[str], folder: Path, progress: Progress) -> Use:
     _tools.run(nextpnr, [*arguments, "-q", "--pack-only", "--report", "packed.json"], folder, progress)
     counts = json.loads((folder / "packed.json").read_text())["utilization"]
-    over = [
-        f"{count['used']:,} {RESOURCES.get(kind, kind)} of {count['available']:,}"
-        for kind, count in counts.items()
-        if count["used"] > count["available"]
-    ]
-    if over:
-        raise DoesNotFit(f"the design does not fit the {part}: it needs {' and '.join(over)}")
     return {
-        name: (counts[kind]["used"], counts[kind]["available"])
-        for kind, name in RESOURCES.items()
-        if kind in counts
+        RESOURCES.get(kind, kind): (count["used"], count["available"])
+        for kind, count in sorted(counts.items(), key=lambda item: -item[1]["available"])
+        if kind in RESOURCES or count["used"] > count["available"]
     }
+
+
+def shortage(used: Use, share: float = 1) -> str:
+    """The resources of which more than `share` is used, in words; empty if there are none."""
+    return " and ".join(
+        f"{count:,} {name} of {there:,}" for name, (count, there) in used.items() if count > share * there
+    )
 
 
 def place_and_route(

@@ -75,10 +75,10 @@ def run(
             process.kill()
         if process.returncode:
             output.seek(0)
-            raise ToolError(f"{tool} failed: {_cause(output.read(), process.returncode)}")
+            raise ToolError(f"{tool} failed: {cause(output.read(), process.returncode)}")
 
 
-def _cause(output: str, status: int) -> str:
+def cause(output: str, status: int) -> str:
     lines = [line.strip() for line in output.splitlines() if line.strip()]
     errors = [line.replace("ERROR: ", "") for line in lines if "ERROR: " in line]
     if errors:

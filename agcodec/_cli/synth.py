@@ -29,7 +29,7 @@ def add_parser(commands: Any) -> Any:
     parser.add_argument("--no-route", action="store_true", help="stop after packing: area, but no clock")
     parser.add_argument(
         "--time-limit",
-        type=_seconds,
+        type=positive,
         metavar="SECONDS",
         help="give up placing and routing a core after this long, and report its area",
     )
@@ -71,13 +71,13 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _seconds(text: str) -> float:
+def positive(text: str) -> float:
     try:
         if 0 < float(text) < math.inf:
             return float(text)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
 
 
 @contextmanager

@@ -1,0 +1,143 @@
+"""`agcodec board`: a bitstream with the cores behind a UART, and a self-test."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shlex
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+from .. import load
+from ..boards._protocol import BAUD
+from .files import write_files
+from .options import add_code, add_core_options, core_kinds, core_options
+from .synth import positive
+
+if TYPE_CHECKING:
+    from ..boards._build import Build, Request
+
+_LOADERS = {"icebreaker": "iceprog", "ulx3s": "openFPGALoader -b ulx3s"}
+_LOAD_SCRIPT = '''\
+"""Load the bitstream in this folder, with the programmer that amaranth-boards names for the board."""
+
+from pathlib import Path
+
+from amaranth.build.run import LocalBuildProducts
+from {module} import {platform}
+
+{platform}().toolchain_program(LocalBuildProducts(Path(__file__).parent), "{name}")
+'''
+
+
+def add_parser(commands: Any) -> Any:
+    summary = "build a bitstream with the cores behind a UART, and a self-test"
+    parser = commands.add_parser("board", help=summary, description=summary)
+    parser.add_argument("board", metavar="BOARD", help="such as icebreaker or ulx3s-85f; see `agcodec list`")
+    add_code(parser)
+    parser.add_argument("-o", dest="folder", required=True, type=Path, metavar="DIR", help="the build folder")
+    add_core_options(parser)
+    fold = next(action for action in parser._actions if action.dest == "clocks_per_symbol")
+    fold.default, fold.help = None, "fold the hardware to sustain N*n clocks a word (default: one that fits)"
+    parser.add_argument(
+        "--mhz",
+        type=positive,
+        help="divide the board's clock to at most this (default: one that meets timing)",
+    )
+    parser.add_argument("--baud", type=int, default=BAUD, help=f"of the UART (default: {BAUD})")
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..boards._build import Request, build
+    from ..boards._platforms import find
+
+    board, platform = find(args.board)
+    code, choose_fold = load(args.code), args.clocks_per_symbol is None
+    if choose_fold:
+        args.clocks_per_symbol = 1
+    request = Request(
+        code, board, platform, core_kinds(args), core_options(args), choose_fold, args.mhz, args.baud
+    )
+    _check_folder(args.folder)
+    with TemporaryDirectory(prefix="agcodec-") as work:
+        result = build(request, Path(work), partial(print, file=sys.stderr, flush=True))
+        paths = (path for path in sorted(Path(work).rglob("*")) if path.is_file())
+        files: dict[str, str | bytes] = {str(path.relative_to(work)): path.read_bytes() for path in paths}
+    if _can_load(platform):
+        files["load.py"] = _LOAD_SCRIPT.format(
+            module=platform.__module__, platform=platform.__name__, name=request.name
+        )
+    write_files(args.folder, files)
+    print(f"{code._name} on {board}")
+    for label, text in _summary(request, result, args):
+        print(f"  {label:<12}{text}")
+    return 0
+
+
+def _check_folder(folder: Path) -> None:
+    """Find out before the long build, and not after it."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    if not existing.is_dir():
+        raise ValueError(f"cannot write {folder}: {existing} is not a folder")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise ValueError(f"cannot write {folder}: permission denied")
+
+
+def _can_load(platform: Any) -> bool:
+    from amaranth.build import Platform
+
+    return platform.toolchain_program is not Platform.toolchain_program
+
+
+def _summary(request: Request, result: Build, args: argparse.Namespace) -> Iterator[tuple[str, str]]:
+    from ..boards._build import script_command
+    from ..boards._top import leds
+
+    def path(name: str = "") -> str:
+        return shlex.quote(str(args.folder / name))
+
+    platform = request.platform()
+    flags = replace(request.options, clocks_per_symbol=1).flags()
+    yield "cores", " ".join([" and ".join(request.cores), *flags])
+    yield "fold", f"--clocks-per-symbol {result.fold}" + " (chosen)" * request.choose_fold
+    divided = f" (the board's {request.oscillator:.4g} MHz, divided)" * (result.mhz != request.oscillator)
+    yield "clock", f"{result.mhz:.4g} MHz{divided}"
+    if result.highest_mhz:
+        yield "timing", f"met, up to {result.highest_mhz:.1f} MHz"
+    else:
+        yield "timing", f"not checked, nor is the fit: read {platform.toolchain}'s reports"
+    for name, (count, there) in result.used.items():
+        yield name, f"{count:,} of {there:,} ({count / max(there, 1):.0%})"
+    if list(request.cores) != ["encoder"]:
+        lights = [
+            f"{name}{number}{part and '.' + part} {verdict}"
+            for verdict, (name, number, part) in leds(platform).items()
+        ]
+        yield "self-test", ", ".join(lights) or "this board has no LED for it"
+
+    if result.bitstream:
+        yield "bitstream", path(result.bitstream)
+    elif result.built:
+        yield "bitstream", f"built by {platform.toolchain} in {path()}"
+    else:
+        yield (
+            "bitstream",
+            f"not built: {platform.toolchain} was not found ({', '.join(platform.required_tools)})",
+        )
+        yield "build with", f"cd {path()} && {shlex.join(script_command(request))}"
+    loader = _LOADERS.get(request.board.partition("-")[0])
+    if loader and result.bitstream:
+        yield "load with", f"{loader} {path(result.bitstream)}"
+    else:
+        yield (
+            "load with",
+            f"python {path('load.py')}" if _can_load(request.platform) else "the vendor's programmer",
+        )
+    baud = f" --baud {request.baud}" * (request.baud != BAUD)
+    yield "try with", f"agcodec verify {shlex.quote(args.code)} --port DEVICE{baud}"

@@ -1,0 +1,201 @@
+"""From a code and a board to a bitstream: choosing the fold and the clock, and running the tools."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import re
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..hdl.options import CoreOptions
+from ..model.code import Code
+from ..model.errors import ToolError
+from . import _synthesis, _tools
+from ._design import Design
+from ._protocol import BAUD, symbol_bits
+from ._synthesis import DoesNotFit, Use
+from ._tools import Progress, silent
+from ._top import Top
+
+# A faster oscillator is divided down to this at first, which the cores reach on most parts.
+_FIRST_MHZ = 50
+# nextpnr's time grows much faster than the design, and a serial link gains nothing from a low fold.
+_FIRST_LUTS = 8000
+_FULL = 0.95
+_HIGHEST_FOLD = 64
+_LEAST_CLOCKS_A_BIT = 8
+_BAUD_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class Request:
+    code: Code
+    board: str
+    platform: Any
+    """The class."""
+    cores: Sequence[str]
+    options: CoreOptions
+    choose_fold: bool = True
+    mhz: float | None = None
+    """The highest clock to use; None to find one that meets timing."""
+    baud: int = BAUD
+
+    @property
+    def name(self) -> str:
+        """Of the top module and the files. It goes into scripts, so it holds only safe characters."""
+        return (
+            re.sub(r"^(?![A-Za-z])", "code_", re.sub(r"[^A-Za-z0-9]", "_", self.code._name)[:60]) + "_board"
+        )
+
+    @property
+    def oscillator(self) -> float:
+        return float(self.platform().default_clk_frequency) / 1e6
+
+
+@dataclass(frozen=True)
+class Build:
+    fold: int
+    mhz: float
+    built: bool = False
+    """False if the tool chain is missing, and the folder holds only the sources and scripts."""
+    used: Use = field(default_factory=dict)
+    highest_mhz: float | None = None
+    """From nextpnr. Other tool chains keep their own reports."""
+    bitstream: str | None = None
+
+
+def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
+    """Fill `folder`. A design that does not fit or misses timing raises `ValueError`."""
+    if "codec" in request.cores and len(request.cores) > 1:
+        raise ValueError("a board holds a codec, or an encoder and a decoder, but not both: drop a --core")
+    fold = (
+        first_fold(request.code, request.cores) if request.choose_fold else request.options.clocks_per_symbol
+    )
+    divider = clock_divider(request.oscillator, request.mhz or _FIRST_MHZ, request.baud)
+    platform = request.platform()
+    if not _has_open_flow(platform):
+        return _with_vendor_tools(request, fold, divider, folder, progress)
+
+    for tool in platform.required_tools[:2]:
+        _tools.version(tool)
+    luts = math.inf
+    while True:
+        mhz = request.oscillator / divider
+        progress(f"trying {fold} clocks a symbol at {mhz:.4g} MHz")
+        yosys, nextpnr, packer = _prepare(request, fold, divider, folder)
+        progress("synthesizing")
+        _tools.run(yosys[0], yosys[1:], folder, progress)
+        used = _synthesis.pack(nextpnr[0], _without_outputs(nextpnr[1:]), folder, progress)
+        load = max(count / max(there, 1) for count, there in used.values())
+        # Stop folding when that no longer saves anything.
+        shrank, luts = _luts(used) < 0.98 * luts, _luts(used)
+        if request.choose_fold and load > _FULL and shrank and fold < _HIGHEST_FOLD:
+            progress(f"too large: {_synthesis.shortage(used, _FULL)}")
+            fold = min(_HIGHEST_FOLD, fold * (2 if load < 1.2 else 4))
+            continue
+        if load > 1:
+            raise DoesNotFit(
+                f"at {fold} clocks a symbol the design does not fit the {request.board}: "
+                f"it needs {_synthesis.shortage(used)}; try {_remedies(request)}"
+            )
+
+        progress("placing and routing")
+        arguments = [*_without_outputs(nextpnr[1:], keep_result=True), "--freq", f"{mhz:.6f}"]
+        highest, _ = _synthesis.timing(_synthesis.place_and_route(nextpnr[0], arguments, folder, progress))
+        if highest >= mhz:
+            _tools.run(packer[0], packer[1:], folder, progress)
+            bitstream = request.name + (".bin" if packer[0] == "icepack" else ".bit")
+            return Build(fold, mhz, True, used, highest, bitstream)
+        missed = f"timing is missed: the design reaches {highest:.1f} MHz, not {mhz:.4g}"
+        if request.mhz:
+            raise ValueError(f"{missed}; try --mhz {0.9 * highest:.3g}, or no --mhz")
+        progress(missed)
+        divider = clock_divider(request.oscillator, 0.9 * highest, request.baud)
+        request = replace(request, choose_fold=False)
+
+
+def first_fold(code: Code, cores: Sequence[str]) -> int:
+    """Where the search begins, from a rough count of the LUTs that BMS takes at one step a clock."""
+    lanes = min(code._description.curve.a, code.t + 1)
+    luts = 0 if list(cores) == ["encoder"] else 3.5 * lanes * code.t * symbol_bits(code) ** 2
+    return min(_HIGHEST_FOLD, 1 << max(0, math.ceil(luts / _FIRST_LUTS) - 1).bit_length())
+
+
+def clock_divider(oscillator: float, highest: float, baud: int) -> int:
+    """The least divider that gives at most `highest` MHz, and a clock from which the UART can make `baud`."""
+    if baud < 1:
+        raise ValueError(f"the baud rate must be positive, not {baud}")
+    divider = max(1, math.ceil(oscillator / highest - 1e-3))
+    while (clocks := 1e6 * oscillator / divider / baud) >= _LEAST_CLOCKS_A_BIT:
+        if abs(round(clocks) / clocks - 1) <= _BAUD_TOLERANCE:
+            return divider
+        divider += 1
+    raise ValueError(
+        f"{baud} baud cannot be made within {_BAUD_TOLERANCE:.0%} from a clock of at most "
+        f"{min(highest, oscillator):.4g} MHz on this board; try a lower --baud"
+    )
+
+
+def _prepare(request: Request, fold: int, divider: int, folder: Path) -> list[list[str]]:
+    """Write the sources and scripts, and give the tool chain's commands."""
+    options = replace(request.options, clocks_per_symbol=fold)
+    cores = {kind: options.build(request.code, kind) for kind in request.cores}
+    design = Design(request.code, cores, options, round(1e6 * request.oscillator / divider / request.baud))
+    platform = request.platform()
+    overrides = {"synth_opts": "-nowidelut"} if platform.toolchain == "Trellis" else {}
+    plan = platform.prepare(Top(design, divider), request.name, emit_src=False, **overrides)
+    for name, content in plan.files.items():
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return list(json.loads(plan.files[f"{plan.script}.json"])["commands"]) if _has_open_flow(platform) else []
+
+
+def _has_open_flow(platform: Any) -> bool:
+    return platform.required_tools[:2] in (["yosys", "nextpnr-ice40"], ["yosys", "nextpnr-ecp5"])
+
+
+def _without_outputs(arguments: list[str], keep_result: bool = False) -> list[str]:
+    """nextpnr's arguments without the log, which the flow sets; and without the result, unless kept."""
+    dropped = {"--log"} if keep_result else {"--log", "--asc", "--textcfg"}
+    pairs = zip(["", *arguments], arguments, strict=False)
+    return [word for before, word in pairs if not {before, word} & dropped and word != "--quiet"]
+
+
+def _luts(used: Use) -> int:
+    return (used.get("LUT4") or used["logic cells"])[0]
+
+
+def _remedies(request: Request) -> str:
+    remedies = [] if request.choose_fold else ["a higher --clocks-per-symbol"]
+    if request.options.erasures:
+        remedies.append("no --erasures")
+    if len(request.cores) > 1:
+        remedies.append("--core codec or a single core")
+    return ", ".join([*remedies, "a smaller code or a larger board"])
+
+
+def _with_vendor_tools(request: Request, fold: int, divider: int, folder: Path, progress: Progress) -> Build:
+    _prepare(request, fold, divider, folder)
+    platform, result = request.platform(), Build(fold, request.oscillator / divider)
+    if not platform.has_required_tools():
+        return result
+    progress(f"running {platform.toolchain}")
+    done = subprocess.run(
+        script_command(request), cwd=folder, capture_output=True, text=True, errors="replace"
+    )
+    (folder / "build.log").write_text(done.stdout + done.stderr)
+    if done.returncode:
+        raise ToolError(
+            f"{platform.toolchain} failed: {_tools.cause(done.stdout + done.stderr, done.returncode)}"
+        )
+    return replace(result, built=True)
+
+
+def script_command(request: Request) -> list[str]:
+    """Runs the tool chain, in the build folder."""
+    script = f"build_{request.name}"
+    return ["cmd", "/c", f"call {script}.bat"] if os.name == "nt" else ["sh", f"{script}.sh"]

@@ -1,0 +1,87 @@
+"""Frames on a stream of bytes: flags at both ends, escapes between them, and a CRC."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux, ResetInserter, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.crc.catalog import CRC16_IBM_3740
+from amaranth.lib.wiring import In, Out
+
+from ._protocol import ESCAPE, FLAG, FLIP
+from ._uart import RECEIVED, SENT
+
+
+class Unframer(wiring.Component):
+    """Puts out a frame's bytes, with its CRC. Then `end` pulses, and `intact` says if the CRC holds."""
+
+    def __init__(self) -> None:
+        super().__init__({"i": In(RECEIVED), "o": Out(RECEIVED), "end": Out(1), "intact": Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.crc = crc = ResetInserter(self.end)(CRC16_IBM_3740(8).create())
+        escaped = Signal()
+        flag, escape = self.i.payload == FLAG, self.i.payload == ESCAPE
+
+        with m.If(self.i.valid):
+            m.d.sync += escaped.eq(escape)
+        m.d.comb += [
+            self.o.payload.eq(self.i.payload ^ Mux(escaped, FLIP, 0)),
+            self.o.valid.eq(self.i.valid & ~flag & ~escape),
+            self.end.eq(self.i.valid & flag),
+            self.intact.eq(crc.match_detected & ~escaped),
+            crc.data.eq(self.o.payload),
+            crc.valid.eq(self.o.valid),
+        ]
+        return m
+
+
+class Framer(wiring.Component):
+    """Makes a frame of the bytes up to `last`."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            {"i": In(stream.Signature(data.StructLayout({"byte": 8, "last": 1}))), "o": Out(SENT)}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        crc, idle = CRC16_IBM_3740(8).create(), Signal()
+        m.submodules.crc = ResetInserter(idle)(crc)
+        byte, escaped, sent = Signal(8), Signal(), Signal()
+        escape = ~escaped & ((byte == FLAG) | (byte == ESCAPE))
+
+        def send(value: Any, valid: Any = 1) -> None:
+            m.d.comb += [
+                byte.eq(value),
+                self.o.payload.eq(Mux(escape, ESCAPE, byte ^ Mux(escaped, FLIP, 0))),
+                self.o.valid.eq(valid),
+                sent.eq(valid & self.o.ready & ~escape),
+            ]
+            with m.If(valid & self.o.ready):
+                m.d.sync += escaped.eq(escape)
+
+        m.d.comb += [crc.data.eq(byte), crc.valid.eq(sent)]
+        with m.FSM():
+            with m.State("open"):
+                m.d.comb += [idle.eq(1), self.o.payload.eq(FLAG), self.o.valid.eq(self.i.valid)]
+                with m.If(self.i.valid & self.o.ready):
+                    m.next = "body"
+            with m.State("body"):
+                send(self.i.payload.byte, self.i.valid)
+                m.d.comb += self.i.ready.eq(sent)
+                with m.If(sent & self.i.payload.last):
+                    m.next = "crc high"
+            # Feeding the CRC its own high byte shifts the low byte into that place.
+            for state, following in (("crc high", "crc low"), ("crc low", "close")):
+                with m.State(state):
+                    send(crc.crc[8:])
+                    with m.If(sent):
+                        m.next = following
+            with m.State("close"):
+                m.d.comb += [self.o.payload.eq(FLAG), self.o.valid.eq(1)]
+                with m.If(self.o.ready):
+                    m.next = "open"
+        return m

@@ -1,0 +1,109 @@
+"""The frames on the serial link, for both its ends. docs/boards.md defines them."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from binascii import crc_hqx
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ..hdl.options import KINDS, CoreOptions
+from ..model.code import Code
+
+VERSION = 1
+BAUD = 115_200
+FLAG, ESCAPE, FLIP = 0x7E, 0x7D, 0x20
+COMMAND_BITS = 3
+OVERHEAD = 3
+"""The header and the CRC."""
+STATUS_BYTES = 2
+COUNT_BYTES = {"words": 4, "corrections": 4, "failures": 2}
+IDENTITY_BYTES = 512
+"""An upper limit."""
+
+
+class Command(IntEnum):
+    """The low bits of a frame's header. The reply echoes the high bits, which tie it to its request."""
+
+    REFUSED = 0
+    IDENTIFY = 1
+    ENCODE = 2
+    DECODE = 3
+    START_TEST = 4
+    STOP_TEST = 5
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What a board holds."""
+
+    spec: str
+    """For messages only: a long one is cut short."""
+    digest: str
+    cores: tuple[str, ...]
+    options: CoreOptions
+
+    @classmethod
+    def of(cls, code: Code, cores: Sequence[str], options: CoreOptions) -> Identity:
+        spec = code._description.spec
+        return cls(spec if len(spec) <= 100 else spec[:97] + "...", digest(code), tuple(cores), options)
+
+    @classmethod
+    def parse(cls, payload: bytes) -> Identity | None:
+        """None unless `payload` is an identity of this version."""
+        try:
+            version, spec, code, cores, *options = json.loads(payload)
+            if version == VERSION and spec.isprintable() and set(cores) <= set(KINDS):
+                return cls(spec, code, tuple(cores), CoreOptions(*options))
+        except (ValueError, TypeError, AttributeError):
+            pass
+        return None
+
+    def __bytes__(self) -> bytes:
+        fields = [VERSION, self.spec, self.digest, self.cores, *asdict(self.options).values()]
+        return json.dumps(fields, separators=(",", ":")).encode()
+
+    @property
+    def encodes(self) -> bool:
+        return self.cores != ("decoder",)
+
+    @property
+    def decodes(self) -> bool:
+        return self.cores != ("encoder",)
+
+
+def digest(code: Code) -> str:
+    """The same for any two specs of one code. It takes in all that a core's output depends on."""
+    held = code._description
+    checks = [(held.curve.column(w), held.curve.row(w)) for w in (held.known, held.message_weights)]
+    arrays = [code.points, held.points.shift, *checks, () if held.symbols is None else held.symbols]
+    facts = [code.q, code.modulus, code.k, code.d, *(np.asarray(array).tolist() for array in arrays)]
+    return hashlib.sha256(json.dumps(facts, default=int).encode()).hexdigest()[:16]
+
+
+def symbol_bits(code: Code) -> int:
+    return (code.q - 1).bit_length()
+
+
+def symbol_bytes(code: Code, options: CoreOptions) -> int:
+    """With erasures there is room for the flag, just above the symbol's bits."""
+    return -(-(symbol_bits(code) + options.erasures) // 8)
+
+
+def frame(body: bytes) -> bytes:
+    """`body`, a header and a payload, as it goes on the wire."""
+    data = body + crc_hqx(body, 0xFFFF).to_bytes(2)
+    for special in (ESCAPE, FLAG):
+        data = data.replace(bytes([special]), bytes([ESCAPE, special ^ FLIP]))
+    return bytes([FLAG, *data, FLAG])
+
+
+def unframe(data: bytes) -> bytes | None:
+    """The body of what came between two flags; None if it is damaged."""
+    for special in (FLAG, ESCAPE):
+        data = data.replace(bytes([ESCAPE, special ^ FLIP]), bytes([special]))
+    return data[:-2] if len(data) >= OVERHEAD and crc_hqx(data, 0xFFFF) == 0 else None
