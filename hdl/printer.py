@@ -19,7 +19,7 @@ _ROWS_A_BLOCK = 1024
 _INLINE_LENGTH, _INLINE_DEPTH = 160, 32
 _STATE = ("input", "reg", "memory", "read", "lookup")
 
-_RESERVED = frozenset(
+RESERVED = frozenset(
     re.findall(
         r"\w+",
         """accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before
@@ -151,7 +151,7 @@ class _Module:
         self.ports: dict[int, str] = {}
         self.aliases: dict[int, str] = {}
         self.names: dict[int, str] = {}
-        self.taken: Counter[str] = Counter(_RESERVED)
+        self.taken: Counter[str] = Counter(RESERVED)
         self.wires: list[int] = []
         self.assigns: list[str] = []
         self.pending: list[int] = []
@@ -185,7 +185,7 @@ class _Module:
                 name = "_".join((*home[-1:], node.name or "out"))
                 self.names[index] = self.fresh(self.aliases.get(index, name))
             elif node.name or node.op in _STATE or self.design.readers[index] > 1:
-                self.names[index] = self.fresh(node.name or ("out" if index in self.ports else "n"))
+                self.names[index] = self.fresh(node.name or ("r" if node.op in _STATE else "n"))
 
     def value(self, bits: Bits) -> str:
         """An operand: safe beside any operator."""

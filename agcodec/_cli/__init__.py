@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
@@ -24,7 +25,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
         from importlib.metadata import version
 
         print("agcodec", version("agcodec"))
@@ -39,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         module = import_module(f"{__name__}.{name}")
         module.add_parser(commands).set_defaults(run=module.run)
     args = parser.parse_args(argv)
+    # Amaranth would warn of each core that an error leaves unbuilt.
+    warnings.filterwarnings("ignore", ".* created but never used")
     try:
         status = int(args.run(args))
         sys.stdout.flush()

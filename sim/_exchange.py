@@ -1,0 +1,46 @@
+"""The standard words through a core that is reached one whole word at a time, as on a board."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._bench import Report
+from ._contract import DEST, LAST, USER, Contract
+from ._scoreboard import Mismatch, compare
+from ._words import Words
+
+_BATCH = 32
+
+
+def exchange_words(
+    contract: Contract,
+    exchange: Callable[[bool, Any, Any], Any],
+    count: int,
+    seed: int,
+    report: Report,
+    advance: Callable[[int], object],
+) -> None:
+    """`exchange(decode, symbols, erased)` returns `symbols`, `failed`, `malformed` and `errors`."""
+    words = Words(contract, np.random.default_rng(seed))
+    size = min(_BATCH, -(-count // len(contract.directions)))
+    for batch, start in enumerate(range(0, count, size)):
+        decode, rows = contract.directions[batch % len(contract.directions)], min(size, count - start)
+        symbols, erased = words.received(rows) if decode else (words.messages(rows), None)
+        for place, word in enumerate(symbols):
+            flags = erased[place] if erased is not None and contract.erasures else None
+            expected = contract.expect(contract.beats(word, flags, decode))
+            reply = exchange(decode, word.tolist(), None if flags is None else flags.tolist())
+            if len(reply.symbols) != len(expected.beats):
+                sizes = f"{len(reply.symbols)} symbols came out, expected {len(expected.beats)}"
+                raise Mismatch(f"word {report.words}: {sizes}")
+            status = reply.failed | reply.malformed << 1 | reply.errors << 2
+            framing = expected.beats & (1 << LAST | 1 << DEST)
+            compare(
+                expected, np.array(reply.symbols, dtype=np.int64) | framing | status << USER, report.words
+            )
+            report.cases["decoded" if decode else "encoded"] += 1
+            report.count(expected.status)
+            advance(1)

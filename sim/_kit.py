@@ -1,0 +1,111 @@
+"""Everything that `agcodec generate` writes."""
+
+from __future__ import annotations
+
+import json
+import re
+import shlex
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+
+from ..hdl.options import CoreOptions
+from ..hdl.printer import RESERVED
+from ..hdl.verilog import emit
+from ..model.code import Code
+from ._contract import Contract
+from ._datasheet import datasheet
+from ._facts import facts, title
+from ._stimulus import Stimulus
+from ._testbench import testbench
+
+# Verilator shortens longer module names, and then cannot find them.
+_LONGEST_NAME = 80
+
+
+def check_name(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) or name in RESERVED or len(name) > _LONGEST_NAME:
+        raise ValueError(
+            f"the name {name!r} is no plain Verilog identifier: give --name up to {_LONGEST_NAME} letters, "
+            "digits and underscores that begin with no digit and are no keyword"
+        )
+
+
+def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> dict[str, str]:
+    """The text of each file, by its name. Only the canonical spec is quoted, never what a user typed."""
+    check_name(name)
+    cores = {kind: options.build(code, kind) for kind in kinds}
+    stimuli = {
+        kind: Stimulus(Contract(code, kind, options), core.clocks_per_word, core.latency, seed=0)
+        for kind, core in cores.items()
+    }
+    choices = [word for kind in kinds for word in ("--core", kind)] + options.flags()
+    command = shlex.join(["agcodec", "generate", code._description.spec, "-o", ".", *choices, "--name", name])
+    generator = f"agcodec {version('agcodec')}"
+
+    def heading(what: str) -> str:
+        return f"// {what} for the {title(code)}. See {name}.md.\n// Written by {generator}: {command}\n\n"
+
+    files = {
+        f"{name}_{kind}.v": heading(kind.capitalize()) + emit(core, f"{name}_{kind}")
+        for kind, core in cores.items()
+    }
+    summary = {
+        "name": name,
+        "generator": generator,
+        "code": facts(code),
+        "options": asdict(options),
+        "cores": {
+            kind: {
+                "module": f"{name}_{kind}",
+                "ports": stimulus.contract.ports,
+                "clocks_per_word": int(stimulus.period),
+                "latency": int(stimulus.latency),
+            }
+            for kind, stimulus in stimuli.items()
+        },
+        "points": None,
+    }
+    return files | {
+        f"{name}.json": json.dumps(summary, indent=2).removesuffix("null\n}")
+        + f"{code.points.tolist()}\n}}\n",
+        f"{name}_tb.v": heading("Self-checking bench") + testbench(name, stimuli),
+        f"{name}.core": _fusesoc(name, title(code), list(files)),
+        f"{name}.md": datasheet(name, stimuli, command),
+    }
+
+
+def _fusesoc(name: str, description: str, sources: list[str]) -> str:
+    """Strings are written as JSON, which is also YAML."""
+    return f"""CAPI=2:
+name: {json.dumps(f"::{name}:0")}
+description: {json.dumps(description)}
+
+filesets:
+  rtl:
+    files: {json.dumps(sources)}
+    file_type: verilogSource
+  bench:
+    files: {json.dumps([f"{name}_tb.v"])}
+    file_type: systemVerilogSource
+
+targets:
+  default:
+    filesets: [rtl]
+  sim:
+    description: Run the self-checking bench in Icarus Verilog
+    filesets: [rtl, bench]
+    toplevel: {json.dumps(f"{name}_tb")}
+    flow: sim
+    flow_options:
+      tool: icarus
+      iverilog_options: [-g2012]
+  lint:
+    description: Lint every core with Verilator 5, under the bench as their common top
+    filesets: [rtl, bench]
+    toplevel: {json.dumps(f"{name}_tb")}
+    flow: lint
+    flow_options:
+      tool: verilator
+      verilator_options: [--timing]
+"""

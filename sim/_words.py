@@ -1,0 +1,136 @@
+"""Words that reach the corners of an encoder and a decoder, which random errors almost never do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..model.field import Array
+from ..model.linear import invert, row_reduce
+from ._contract import Contract
+
+# These three cycle side by side. Their lengths are coprime, so all combinations come up.
+_DAMAGE = ("t", "t+1", "clean", "some", "t", "check", "quiet", "noise", "t", "outside", "one")
+_SHAPES = ("fibre", "scattered", "row", "line", "first", "last", "axes", "burst")
+_ERASURES = ("none", "some", "d-1", "one", "some", "too many", "some")
+# Each quiet pattern takes an elimination, so a large batch has no more than this.
+_QUIET_A_BATCH = 24
+
+
+class Words:
+    """A seeded, endless supply of messages and of damaged codewords."""
+
+    def __init__(self, contract: Contract, rng: np.random.Generator) -> None:
+        self.contract, self.rng = contract, rng
+        self.code, self.field = contract.code._description, contract.code._description.field
+        self.encoded = self.decoded = 0
+
+    def messages(self, count: int) -> Array:
+        """Mostly random; some hold one value throughout, a single symbol, or zeros alone."""
+        code, rng = self.code, self.rng
+        turn = (self.encoded + np.arange(count))[:, None] % 16
+        self.encoded += count
+        messages = rng.integers(self.field.q, size=(count, code.k))
+        single = np.arange(code.k) == rng.integers(code.k, size=(count, 1))
+        return np.select(
+            [turn == 3, turn == 6, turn == 9], [self.field.q - 1, messages * single, 0], messages
+        )
+
+    def received(self, count: int) -> tuple[Array, Array]:
+        """Words to decode, and their erasure flags."""
+        code, field, rng = self.code, self.field, self.rng
+        turn = self.decoded + np.arange(count)
+        self.decoded += count
+        damage, shape = (np.array(cycle)[turn % len(cycle)] for cycle in (_DAMAGE, _SHAPES))
+        order = self._order(shape)
+
+        erased = np.zeros((count, code.n), dtype=bool)
+        if self.contract.erasures:
+            apart = rng.random((count, 1)) < 0.5
+            own_order = np.where(apart, self._order(rng.choice(_SHAPES, count)), order)
+            erased = _lowest(own_order, self._erasures(np.array(_ERASURES)[turn % len(_ERASURES)]))
+
+        t = np.maximum(code.d - 1 - erased.sum(axis=1), 0) // 2
+        amounts = {"t+1": t + 1, "clean": 0, "one": 1, "noise": rng.integers(t + 1, code.n + 2)}
+        amounts |= {"some": rng.integers(t + 1), "check": np.where(turn % 3, rng.integers(t + 1), t)}
+        amounts["outside"] = np.where(turn % 3, t - 1, rng.integers(t + 1))
+        wrong = _lowest(np.where(erased, np.inf, order), _pick(damage, amounts, t))
+
+        # Equal values on a fibre or a line cancel in many checks.
+        values = rng.integers(1, field.q, size=(count, code.n))
+        values = np.where(rng.random((count, 1)) < 0.25, values[:, :1], values)
+        junk = erased & (rng.random(erased.shape) < rng.choice([0, 0.7, 1, 1], (count, 1)))
+        errors = field.array(values * (wrong | junk))
+        for word in np.flatnonzero(damage == "quiet")[:_QUIET_A_BATCH]:
+            self._silence(errors[word])
+        for name, table in zip(("check", "outside"), self._near_misses, strict=True):
+            words = np.flatnonzero(damage == name)
+            extra = table[rng.integers(len(table), size=len(words))]
+            extra = field.mul(extra, rng.integers(1, field.q, size=(len(words), 1)))
+            errors[words, code.k :] = field.add(errors[words, code.k :], extra)
+
+        sent = code.to_field(self.contract.code.encode(self.messages(count)))
+        return code.to_symbols(field.add(sent, errors)).astype(np.int64), erased
+
+    def _erasures(self, kind: Array) -> Array:
+        code, rng, count = self.code, self.rng, len(kind)
+        beyond = np.choose(
+            rng.integers(3, size=count), [code.d, code.n, rng.integers(code.d, code.n + 2, count)]
+        )
+        amounts: dict[str, Array | int] = {"none": 0, "one": 1, "d-1": code.d - 1, "too many": beyond}
+        return _pick(kind, amounts, rng.integers(code.d, size=count))
+
+    def _order(self, shape: Array) -> Array:
+        """For each word, a score for each symbol: the lowest are hit first."""
+        field, points, rng = self.field, self.code.points, self.rng
+        order = rng.random((len(shape), self.code.n))
+        place = np.arange(self.code.n)
+        for name in _SHAPES:
+            words = np.flatnonzero(shape == name)
+            anchor = rng.integers(self.code.n, size=(len(words), 1))
+            if name in ("fibre", "row", "line"):
+                slope = rng.integers(field.q, size=anchor.shape) * (name == "line")
+                level = field.add(points.x if name == "fibre" else points.y, field.mul(slope, points.x))
+                order[words] += field.sub(level, np.take_along_axis(level, anchor, axis=1))
+            elif name == "axes":
+                order[words] += (points.x != 0) & (points.y != 0)
+            elif name != "scattered":
+                order[words] += {"first": place, "last": -place, "burst": (place - anchor) % len(place)}[name]
+        return order
+
+    def _silence(self, errors: Array) -> None:
+        """Give these errors the values that make the first checks zero, so that BMS sees them late."""
+        field, places = self.field, np.flatnonzero(errors)
+        if len(places) > 1:
+            hidden = self.rng.integers(len(places) // 2, len(places))
+            reduced, pivots = row_reduce(field, self.code.points[places].matrix(self.code.known[:hidden]))
+            errors[places[pivots]] = 0
+            errors[places[pivots]] = field.neg(field.dot(reduced[: len(pivots)], errors[places], axis=1))
+
+    @cached_property
+    def _near_misses(self) -> tuple[Array, Array]:
+        """Parity symbols that fail one check alone, and ones that mimic an error outside the code."""
+        code, field = self.code, self.field
+        checks = code.known[row_reduce(field, code.parity.matrix(code.known).T)[1]]
+        solution = invert(field, code.parity.matrix(checks)).T
+        if code.curve.a == 1:
+            others = np.stack([np.setdiff1d(np.arange(field.q), code.points.x)] * 2, axis=1)
+        else:
+            others = code.curve.points()
+            others = others[~np.isin(others @ (field.q, 1), code.points.xy @ (field.q, 1))]
+        others = np.vstack([self.rng.permutation(others)[:30], self.rng.integers(field.q, size=(2, 2))])
+        columns = replace(code.points, xy=others).matrix(checks).T
+        return solution, np.array([field.dot(solution, column[:, None]) for column in columns])
+
+
+def _pick(kind: Array, amounts: dict[str, Array | int], default: Array) -> Array:
+    return np.select([kind == name for name in amounts], list(amounts.values()), default)
+
+
+def _lowest(order: Array, counts: Array) -> Array:
+    """Flags for each row's `counts` lowest scores."""
+    flags = np.empty(order.shape, dtype=bool)
+    np.put_along_axis(flags, order.argsort(axis=1), np.arange(order.shape[1]) < counts[:, None], axis=1)
+    return flags

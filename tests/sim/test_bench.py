@@ -1,0 +1,70 @@
+"""Each simulator's driver passes a good core, and names each flaw of a bad one."""
+
+import pytest
+from lookup_core import FLAWS, LookupDecoder
+
+import agcodec
+from agcodec.hdl.verilog import emit
+from agcodec.sim import Mismatch
+from agcodec.sim._bench import Bench
+
+CODE = agcodec.load("rs:q=5,n=4,k=2")
+SIMULATORS = ["amaranth", "icarus", "verilator"]
+
+
+def bench(request, sim, flaw=None, **more):
+    if sim != "amaranth":
+        request.getfixturevalue(sim)
+    return Bench(CODE, "decoder", sim=sim, core=LookupDecoder(CODE, flaw), optimise=0, **more)
+
+
+@pytest.mark.parametrize("sim", SIMULATORS)
+def test_a_good_core_passes_and_its_timing_is_measured(request, sim):
+    with bench(request, sim) as good:
+        report = good.verify(words=150)
+    # Four beats in, one clock to look up, two beats out.
+    assert (report.words, report.clocks_per_word, report.latency) == (150, 7, 5)
+    assert min(report.corrected, report.failed, report.malformed, report.resets) > 0
+    assert len(report.cases) == 8
+
+
+@pytest.mark.parametrize(
+    ("sim", "flaw"),
+    [
+        pytest.param(
+            sim,
+            flaw,
+            marks=[pytest.mark.slow] * (sim != "amaranth" and (sim, flaw) != ("icarus", "unsteady")),
+        )
+        for sim in SIMULATORS
+        for flaw in FLAWS
+    ],
+)
+def test_a_flaw_is_named_and_leaves_a_waveform(request, tmp_path, sim, flaw):
+    with bench(request, sim, flaw) as bad:
+        bad.waveform = tmp_path / "wave"
+        with pytest.raises(Mismatch, match=FLAWS[flaw]):
+            bad.verify(words=1 if flaw == "repeats" else 128)
+    assert bad.waveform.stat().st_size > 200
+
+
+def test_icarus_reports_an_x(request):
+    """As from a memory that has not been read yet."""
+    verilog = emit(LookupDecoder(CODE), "dut").replace("initial answer__data = 16'h0;", "")
+    verilog = verilog.replace("answer__data <= ", "if (s_axis_tvalid) answer__data <= ")
+    with bench(request, "icarus", verilog=verilog) as unknown:
+        with pytest.raises(Mismatch, match=r"m_axis_t\w+ is [01]*X"):
+            unknown.verify()
+
+
+@pytest.mark.parametrize("words", [1, 2, 3, 21, 60, 66])
+def test_exactly_the_words_asked_for_are_sent(request, words):
+    with bench(request, "amaranth") as good:
+        assert good.verify(words).words == words
+
+
+def test_given_words_come_back_with_their_status(request):
+    # (3, 2, 3, 2) is a codeword: its sum is 0, and so is 3·8 + 2·4 + 3·2 + 2, modulo 5.
+    with bench(request, "amaranth") as good:
+        symbols, status = good.send([[3, 2, 3, 2], [3, 0, 3, 2]])
+    assert (symbols.tolist(), status.tolist()) == ([[3, 2], [3, 2]], [0, 1 << 2])
