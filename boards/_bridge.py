@@ -157,8 +157,9 @@ class Bridge(wiring.Component):
                         m.next = "done"
 
             with m.State("done"):
-                m.d.sync += address.eq(0)
-                m.next = "receive"
+                with m.If(~feeding):
+                    m.d.sync += address.eq(0)
+                    m.next = "receive"
         return m
 
     def _feed(self, m: Module, word: Any, byte: Any, address: Any, last: Any) -> Any:

@@ -147,9 +147,11 @@ def _prepare(request: Request, fold: int, divider: int, folder: Path) -> list[li
     cores = {kind: options.build(request.code, kind) for kind in request.cores}
     design = Design(request.code, cores, options, round(1e6 * request.oscillator / divider / request.baud))
     platform = request.platform()
-    overrides = {"synth_opts": "-nowidelut"} if platform.toolchain == "Trellis" else {}
-    plan = platform.prepare(Top(design, divider), request.name, emit_src=False, **overrides)
+    plan = platform.prepare(Top(design, divider), request.name)
     for name, content in plan.files.items():
+        if name.endswith(".ys"):
+            # Not as an override, which one of the platforms cannot take.
+            content = content.replace("synth_ecp5", _synthesis.TARGETS["ecp5"].synthesis)
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     return list(json.loads(plan.files[f"{plan.script}.json"])["commands"]) if _has_open_flow(platform) else []
 

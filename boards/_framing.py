@@ -50,38 +50,36 @@ class Framer(wiring.Component):
         m = Module()
         crc, idle = CRC16_IBM_3740(8).create(), Signal()
         m.submodules.crc = ResetInserter(idle)(crc)
-        byte, escaped, sent = Signal(8), Signal(), Signal()
-        escape = ~escaped & ((byte == FLAG) | (byte == ESCAPE))
+        byte, full, fresh, flag = Signal(8, reset_less=True), Signal(), Signal(), Signal()
 
-        def send(value: Any, valid: Any = 1) -> None:
-            m.d.comb += [
-                byte.eq(value),
-                self.o.payload.eq(Mux(escape, ESCAPE, byte ^ Mux(escaped, FLIP, 0))),
-                self.o.valid.eq(valid),
-                sent.eq(valid & self.o.ready & ~escape),
-            ]
-            with m.If(valid & self.o.ready):
-                m.d.sync += escaped.eq(escape)
+        escape = ~flag & ((byte == FLAG) | (byte == ESCAPE))
+        m.d.comb += [self.o.payload.eq(Mux(escape, ESCAPE, byte)), self.o.valid.eq(full)]
+        with m.If(full & self.o.ready):
+            m.d.sync += [full.eq(escape), byte.eq(byte ^ FLIP)]
+        m.d.comb += [crc.data.eq(byte), crc.valid.eq(fresh & ~flag)]
+        m.d.sync += fresh.eq(0)
 
-        m.d.comb += [crc.data.eq(byte), crc.valid.eq(sent)]
+        def load(value: Any, is_flag: bool = False) -> None:
+            m.d.sync += [byte.eq(value), full.eq(1), fresh.eq(1), flag.eq(is_flag)]
+
         with m.FSM():
             with m.State("open"):
-                m.d.comb += [idle.eq(1), self.o.payload.eq(FLAG), self.o.valid.eq(self.i.valid)]
-                with m.If(self.i.valid & self.o.ready):
+                m.d.comb += idle.eq(1)
+                with m.If(self.i.valid & ~full):
+                    load(FLAG, is_flag=True)
                     m.next = "body"
             with m.State("body"):
-                send(self.i.payload.byte, self.i.valid)
-                m.d.comb += self.i.ready.eq(sent)
-                with m.If(sent & self.i.payload.last):
-                    m.next = "crc high"
+                m.d.comb += self.i.ready.eq(~full)
+                with m.If(self.i.valid & ~full):
+                    load(self.i.payload.byte)
+                    with m.If(self.i.payload.last):
+                        m.next = "crc high"
             # Feeding the CRC its own high byte shifts the low byte into that place.
             for state, following in (("crc high", "crc low"), ("crc low", "close")):
-                with m.State(state):
-                    send(crc.crc[8:])
-                    with m.If(sent):
-                        m.next = following
-            with m.State("close"):
-                m.d.comb += [self.o.payload.eq(FLAG), self.o.valid.eq(1)]
-                with m.If(self.o.ready):
-                    m.next = "open"
+                with m.State(state), m.If(~full):
+                    load(crc.crc[8:])
+                    m.next = following
+            with m.State("close"), m.If(~full):
+                load(FLAG, is_flag=True)
+                m.next = "open"
         return m

@@ -59,6 +59,8 @@ def _usable(platform: Any) -> bool:
     try:
         with warnings.catch_warnings(action="ignore"):
             instance = platform()
+            if instance.toolchain == "QLSymbiflow":  # Amaranth 0.5 cannot make a clock for these parts.
+                return False
             return ("uart", 0) in instance.resources and instance.default_clk_frequency > 0
     except (TypeError, ValueError, AttributeError):
         # It needs arguments, has no clock, or is for another version of Amaranth.

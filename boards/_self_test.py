@@ -115,8 +115,8 @@ class Channel(wiring.Component):
         code, i, width = self._code, self.i, symbol_bits(self._code)
         link(m, i, self.o)
         beat = i.valid & i.ready
-        # Strike about t of the n symbols, and make up for any shortfall at the word's end.
-        odds = max(1, (code.n // max(code.t, 1)).bit_length() - 1)
+        # Strike at about half the rate of t a word, and make up for the shortfall at its end.
+        odds = (code.n // max(code.t, 1)).bit_length()
         random = _random(m, width + odds, 23, beat)
         errors, struck = _error_count(m, code, beat & i.payload.last), Signal(range(code.t + 1))
         symbols_left = Signal(range(code.n + 1), init=code.n)

@@ -12,13 +12,21 @@ from ._design import Design
 
 def leds(platform: Any) -> dict[str, tuple[str, int, str]]:
     """For `failed` and `passed`, if there is one: the resource, its number and its part, if it has parts."""
-    present = platform.resources
+    uart = _pins(platform.lookup("uart", 0))
+    present = [key for key, resource in platform.resources.items() if not _pins(resource) & uart]
     if ("led_r", 0) in present and ("led_g", 0) in present:
         return {"failed": ("led_r", 0, ""), "passed": ("led_g", 0, "")}
     plain = [("led", number, "") for name, number in present if name == "led"]
     if len(plain) < 2 and ("rgb_led", 0) in present:
         return {"failed": ("rgb_led", 0, "r"), "passed": ("rgb_led", 0, "g")}
     return dict(zip(("passed", "failed"), plain, strict=False))
+
+
+def _pins(part: Any) -> set[str]:
+    """The pins of a resource. On some boards an LED shares one with the UART."""
+    if hasattr(part, "ios"):
+        return {pin for inner in part.ios for pin in _pins(inner)}
+    return set(getattr(part, "names", ()))
 
 
 class Top(Elaboratable):
@@ -39,7 +47,7 @@ class Top(Elaboratable):
             m.d.sync += clock.eq(phase < self._divider // 2)
             m.d.comb += slow.clk.eq(clock)
             platform.add_clock_constraint(clock, platform.default_clk_frequency / self._divider)
-            m.submodules.reset = cdc.ResetSynchronizer(ResetSignal(), domain="slow")
+            m.submodules.reset = cdc.ResetSynchronizer(ResetSignal(allow_reset_less=True), domain="slow")
             m.submodules.design = DomainRenamer("slow")(design)
 
         uart = platform.request("uart", 0, dir="-")

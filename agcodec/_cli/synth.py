@@ -119,6 +119,6 @@ def _lines(result: dict[str, Any], target: Target) -> Iterator[str]:
     for unit, area in result["units"].items():
         yield f"  {names[unit]:<{width}} {area['luts']:8,} {area['flip_flops']:11,} {area['block_rams']:11,}"
     if result["critical_path"]:
-        yield "\n  critical path\n   at ns  LUT levels  routing ns  signal"
+        yield "\n  critical path\n   at ns  LUT levels  routing ns  signal (unit)"
         for step in result["critical_path"]:
-            yield f"  {step['ns']:6.2f} {step['levels']:11} {step['wire_ns']:11.2f}  {step['signal']}"
+            yield "  {ns:6.2f} {levels:11} {wire_ns:11.2f}  {signal} ({unit})".format(**step)
