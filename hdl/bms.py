@@ -1,0 +1,322 @@
+"""The BMS engine, with voting."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from .arithmetic import INVERSE_LATENCY, Arithmetic, element_width
+from .logic import Logic, any_of, cell_layout
+from .plan.bms import BMSPlan
+from .plan.timing import READ_LATENCY, bits
+from .ring import Ring
+from .vote import majority
+
+_TAPS_PER_SUM = 8
+
+
+def taps_layout(plan: BMSPlan) -> data.StructLayout:
+    """Cells that carry a whole clock of taps: `line` is a weight mod a, and `index` the clock."""
+    width = element_width(plan.steps.curve.field) * len(plan.folding.lags)
+    return cell_layout(plan.steps.curve.a, plan.fold, width)
+
+
+def locator_layout(plan: BMSPlan) -> data.StructLayout:
+    """For a = 1: the taps from lag 1, the error evaluator from its constant term, and the lead."""
+    terms = data.ArrayLayout(element_width(plan.steps.curve.field), plan.steps.span)
+    return data.StructLayout(
+        {"taps": terms, "evaluator": terms, "degree": bits(plan.steps.table["room"].max() + 1)}
+    )
+
+
+class BMS(wiring.Component):
+    """The model's `bms`: from the known syndromes to the basis of the error points.
+
+    Write the syndromes (row, column) to `i`, and with erasures the spectrum of their flags to
+    `flags`; then raise `start`. Every syndrome, voted ones too, leaves at `o`, and the basis at
+    `taps`, in the order that the LFSR uses; `done` comes with the last. A plan for the closed
+    form gives `locator` with `done` instead. Starts must lie a multiple of the plan's period apart.
+
+    Lane j keeps f_j. What belongs to a row k (g_k, τ_k, the reciprocal of g_k's discrepancy and
+    the window of syndromes times y^k) hops from lane to lane, so that nothing needs a crossbar.
+    """
+
+    def __init__(self, plan: BMSPlan) -> None:
+        self._plan, width = plan, element_width(plan.steps.curve.field)
+
+        def cells(schedule: Any) -> data.StructLayout:
+            return cell_layout(schedule.store(1).lines, schedule.store(1).length, width)
+
+        ports = {"i": In(cells(plan.reads())), "start": In(1), "done": Out(1)}
+        if plan.steps.erasures:
+            ports["flags"] = In(cells(plan.flag_reads()))
+        if plan.steps.closed_form:
+            ports["locator"] = Out(locator_layout(plan))
+        else:
+            ports |= {"o": Out(cells(plan.writes())), "taps": Out(taps_layout(plan))}
+        super().__init__(ports)
+
+    def elaborate(self, platform: Any) -> Module:
+        return _Engine(self, self._plan).m
+
+
+class _Engine:
+    """The wiring of one step. In its clock τ, a step updates that clock's taps by the decisions
+    of the step before, and a clock later adds them to its own discrepancies."""
+
+    def __init__(self, ports: BMS, plan: BMSPlan) -> None:
+        self.ports, self.plan, self.steps, self.curve = ports, plan, plan.steps, plan.steps.curve
+        self.logic = logic = Logic()
+        self.m, self.gf = logic.m, Arithmetic(logic, self.curve.field)
+        self.ring = ring = Ring(logic, plan, ports.start)
+        self.lanes = range(len(self.steps.leads))
+        self.factor = next((c for lag, _, c in self.curve.overflow_terms() if lag == 0), 1)
+
+        # These close the loop, so they exist before their drivers. `grows` and `quotients` hold
+        # during the next step's update.
+        self.syndrome = Signal(self.gf.width, name="syndrome")
+        self.grows = [Signal(name=f"grows_{j}", reset_less=True) for j in self.lanes]
+        self.quotients = [[Signal(self.gf.width) for _ in range(self.curve.field.degree)] for _ in self.lanes]
+        rows = np.arange(self.curve.a)
+        self.past = [logic.table((j > rows) & self.steps.overflows, [ring.control("row", -1)]) for j in rows]
+
+        lower = self._curve_terms()
+        f = self._update()
+        windows = self._windows()
+        partials = [self._partial(j, f[j], windows[j], lower) for j in self.lanes]
+        live, votes, leads = self._counters()
+        self._vote(partials, votes)
+        discrepancies = self._decide(partials, live, votes)
+        if self.steps.closed_form:
+            self._give_locator(f[0], discrepancies[0], leads[0])
+        else:
+            self._give_basis(f)
+
+    def _past(self, lane: int, clock: int) -> Value:
+        """Whether this lane's leading product has a power of y of a or more."""
+        return self.ring.carry(self.past[lane], -1, clock)
+
+    def _times_gain(self, lane: int, clock: int, x: Value, gain: Any) -> Value:
+        return x if gain == 1 else self.logic.wire(Mux(self._past(lane, clock), self.gf.times(gain, x), x))
+
+    def _curve_terms(self) -> Value:
+        """At clock 1: S′[w], the syndrome of a product that overflows, less its term in S[w]."""
+        plan, gf, ring = self.plan, self.gf, self.ring
+        if not self.steps.overflows:
+            self.overflowed = self.syndrome
+            return gf.zero
+        lower = Signal(gf.width, name="curve_terms", reset_less=True)
+        self.overflowed = self.logic.wire(
+            gf.times(self.factor, self.syndrome, ring.carry(lower, 1, plan.syndrome_at))
+        )
+        terms = []
+        for lag, j, c in self.curve.overflow_terms():
+            if lag:
+                earlier = ring.carry(self.syndrome, plan.syndrome_at, lag * plan.ring)
+                if j > 1:
+                    again = self.logic.table(
+                        np.arange(self.curve.a) + j >= self.curve.a, [ring.control("row", 0)]
+                    )
+                    earlier = Mux(
+                        again, ring.carry(self.overflowed, plan.syndrome_at, lag * plan.ring), earlier
+                    )
+                terms.append(gf.times(c, self.logic.wire(earlier)))
+        self.m.d.sync += lower.eq(gf.add(*terms))
+        return lower
+
+    def _update(self) -> list[dict[int, Value]]:
+        """f_j ← f_j − (d_j/d_k)·g_k, and g_k ← f_j where f_j grows. Returns f from clock 1."""
+        logic, gf, ring, plan = self.logic, self.gf, self.ring, self.plan
+        g = ring.registers("g", plan.folding.holding(self.steps.carried[0]), gf.width)
+        f = ring.registers("f", plan.multipliers, gf.width)
+        leaving, updated = [dict(taps) for taps in g], []
+        for j in self.lanes:
+            new = {
+                p: gf.scale(self.quotients[j], g[j][p], tap) if p in g[j] else tap for p, tap in f[j].items()
+            }
+            updated.append(logic.delay_all(new, 1, f"f{j}"))
+            for p, tap in logic.delay_all(updated[j], plan.ring - 2, f"f{j}").items():
+                self.m.d.sync += f[j][p].eq(Mux(ring.held("fresh", -1), 0, tap))
+            for p in sorted(f[j].keys() | g[j].keys()):
+                leaving[j][p] = Mux(self.grows[j], f[j].get(p, gf.zero), g[j].get(p, gf.zero))
+        for j, taps in enumerate(leaving):
+            head = ring.carry(self.grows[j], 0, plan.ring - 1) if j in self.lanes else Const(0, 1)
+            # A run's first step still applies the last decisions of the run before.
+            stale = ring.held("restart", plan.ring - 1) | ring.held("fresh", -1)
+            ring.shift(f"g{j}", taps, head, g[(j + self.steps.hop) % self.curve.a], stale)
+        return updated
+
+    def _windows(self) -> list[dict[int, Value]]:
+        """For each lane, from clock 1, the earlier syndromes that its taps multiply."""
+        logic, ring, plan, width = self.logic, self.ring, self.plan, self.gf.width
+        needed, at = plan.folding.holding(self.steps.carried[1]), plan.syndrome_at
+
+        def fixed(name: str, newest: Value) -> dict[int, Value]:
+            (taps,) = ring.registers(name, needed.any(axis=0, keepdims=True), width)
+            clear = ring.held("restart", -1) if self.steps.closed_form else None
+            ring.shift(name, taps, ring.carry(newest, at, plan.ring - 1), taps, clear)
+            return taps
+
+        def hopping(name: str, newest: list[Value]) -> list[dict[int, Value]]:
+            taps = ring.registers(name, needed, len(newest[0]))
+            for j, head in enumerate(newest):
+                onward = taps[(j + self.steps.hop) % self.curve.a]
+                ring.shift(f"{name}{j}", taps[j], ring.carry(head, at, plan.ring - 1), onward)
+            return taps
+
+        if not self.steps.overflows:
+            return [logic.delay_all(fixed("s", self.syndrome), 1, "s")] * len(self.lanes)
+        past = [self._past(j, at) for j in range(self.curve.a)]
+        if plan.fold == 1:
+            windows = hopping("s", [logic.wire(Mux(flag, self.overflowed, self.syndrome)) for flag in past])
+        else:
+            # Folded, registers cost more than multiplexers: only the choice of window hops.
+            plain, overflowed, flags = (
+                fixed("s", self.syndrome),
+                fixed("t", self.overflowed),
+                hopping("past", past),
+            )
+            windows = [{p: Mux(flag, overflowed[p], plain[p]) for p, flag in row.items()} for row in flags]
+        return [logic.delay_all(windows[j], 1, "s") for j in self.lanes]
+
+    def _partial(self, lane: int, f: dict[int, Value], window: dict[int, Value], lower: Value) -> Value:
+        """At `partial_at`: the lane's discrepancy, less the term in the new syndrome."""
+        logic, gf, plan, taps = self.logic, self.gf, self.plan, list(f)
+        size = _TAPS_PER_SUM if plan.splits_sum else max(1, len(taps))
+        groups = [taps[start : start + size] for start in range(0, len(taps), size)]
+        sums = [gf.dot([f[p] for p in group], [window[p] for p in group]) for group in groups]
+        first = 1 + plan.splits_sum
+        total = gf.reduce(gf.add(*(logic.delay(part, plan.splits_sum) for part in sums)))
+        partial = Signal(gf.width, name=f"partial_{lane}", reset_less=True)
+        before = Mux(self._past(lane, first), self.ring.carry(lower, 1, first), 0)
+        if plan.fold > 1:
+            before = Mux(self.ring.tick(first), before, partial)
+        self.m.d.sync += partial.eq(gf.add(total, logic.wire(before, width=gf.width)))
+        return partial
+
+    def _counters(self) -> tuple[list[Value], list[Value], list[Value]]:
+        """At `partial_at`: whether each lane is live, its votes, and its power of x."""
+        logic, ring, plan, a = self.logic, self.ring, self.plan, self.curve.a
+        width = len(ring.control("room", 0))
+        sigma = [Signal(width, name=f"sigma_{j}", reset_less=True) for j in self.lanes]
+        tau = [Signal(width, name=f"tau_{j}", reset_less=True) for j in range(a)]
+        live, votes, late = [], [], int(plan.partial_at > 2)
+        for j in range(a):
+            onward = ring.carry(tau[j], 1, plan.ring)
+            if j in self.lanes:
+                past = logic.table(j > np.arange(a), [ring.control("row", -1)])
+                room = Mux(ring.carry(past, -1, 0), ring.control("room_past", 0), ring.control("room", 0))
+                room = logic.delay(room)
+                free = logic.delay(logic.wire(room - sigma[j], width=width + 1), late)
+                spare = logic.wire(free - ring.carry(tau[j], 1, 1 + late), width=width + 1)
+                count = logic.register(Mux(free[-1] | spare[-1], 0, spare), f"votes_{j}", width=width)
+                votes.append(ring.carry(count, 2 + late, plan.partial_at))
+                live.append(ring.carry(logic.wire(~free[-1] & free.any()), 1 + late, plan.partial_at))
+                grown = ring.carry(logic.wire(room - tau[j], width=width), 1, plan.ring)
+                kept = Mux(self.grows[j], grown, ring.carry(sigma[j], 1, plan.ring))
+                self.m.d.sync += sigma[j].eq(Mux(ring.control("fresh", 0), 0, kept))
+                onward = Mux(self.grows[j], ring.carry(free, 1 + late, plan.ring), onward)
+            self.m.d.sync += tau[(j + self.steps.hop) % a].eq(Mux(ring.control("restart", 0), 0, onward))
+        return live, votes, [ring.carry(power, 1, plan.partial_at) for power in sigma]
+
+    def _vote(self, partials: list[Value], votes: list[Value]) -> None:
+        """Drive `syndrome` at `syndrome_at`: read if it is known, and else the lanes' majority."""
+        logic, gf, ring, plan, field = self.logic, self.gf, self.ring, self.plan, self.curve.field
+        address = ring.word(-1), ring.control("row", -1), ring.control("column", -1)
+        known = logic.buffer("syndromes", plan.reads().store(plan.banks), self.ports.i)(*address)
+        if self.steps.erasures:
+            flags = logic.buffer("flags", plan.flag_reads().store(plan.flag_banks), self.ports.flags)(
+                *address
+            )
+            known = logic.wire(Mux(ring.control("flags", READ_LATENCY - 1), flags, known))
+        if not self.steps.votes:
+            self.m.d.comb += self.syndrome.eq(ring.carry(known, READ_LATENCY - 1, plan.syndrome_at))
+            return
+        candidates = [
+            gf.neg(self._times_gain(j, plan.partial_at, partials[j], field.inv(self.factor)))
+            for j in self.lanes
+        ]
+        before = plan.syndrome_at - 1
+        winner = gf.canonical(logic.wire(majority(logic, candidates, votes, before - plan.partial_at)))
+        chosen = Mux(ring.control("voted", before), winner, ring.carry(known, READ_LATENCY - 1, before))
+        self.m.d.comb += self.syndrome.eq(logic.delay(chosen))
+
+    def _decide(self, partials: list[Value], live: list[Value], votes: list[Value]) -> list[Value]:
+        """Drive `grows` and `quotients`. Returns the discrepancies, a clock after the syndrome."""
+        logic, gf, ring, plan, a = self.logic, self.gf, self.ring, self.plan, self.curve.a
+        at, discrepancies = plan.syndrome_at, []
+        # At clock `at`, −1/d of the step in which the lane's g_k was an f.
+        reciprocals = [Signal(gf.width, name=f"reciprocal_{j}", reset_less=True) for j in range(a)]
+        for j, reciprocal in enumerate(reciprocals):
+            onward = ring.carry(reciprocal, at, at + plan.ring - 1)
+            if j in self.lanes:
+                gained = self._times_gain(j, at, self.syndrome, self.factor)
+                d = logic.register(
+                    gf.add(ring.carry(partials[j], plan.partial_at, at), gained), f"discrepancy_{j}"
+                )
+                discrepancies.append(d)
+                usable = Mux(ring.carry(live[j], plan.partial_at, at), reciprocal, 0)
+                quotient = gf.scale([logic.delay(part) for part in gf.multiples(logic.wire(usable))], d)
+                wide = plan.ring > at + 2
+                quotient = ring.hold(ring.carry(quotient, at + 1, plan.ring - 1 - wide), plan.ring - 1 - wide)
+                for signal, part in zip(self.quotients[j], gf.multiples(quotient), strict=True):
+                    self.m.d.comb += signal.eq(logic.delay(part, wide))
+                grows = logic.wire(d.any() & ring.carry(logic.wire(votes[j].any()), plan.partial_at, at + 1))
+                self.m.d.sync += self.grows[j].eq(
+                    Mux(ring.tick(plan.ring - 1), ring.carry(grows, at + 1, plan.ring - 1), self.grows[j])
+                )
+                fresh = ring.carry(gf.neg(gf.inverse(d)), at + 1 + INVERSE_LATENCY, at + plan.ring - 1)
+                onward = Mux(ring.carry(grows, at + 1, at + plan.ring - 1), fresh, onward)
+            self.m.d.sync += reciprocals[(j + self.steps.hop) % a].eq(onward)
+        return discrepancies
+
+    def _give_basis(self, f: list[dict[int, Value]]) -> None:
+        """Readout step u gives, for each lag δ, the tap of the row that holds weight u + δ."""
+        logic, ring, plan, curve, ports = self.logic, self.ring, self.plan, self.curve, self.ports
+        at = plan.syndrome_at
+        cell = [ring.control(name, at) for name in ("row", "column")]
+        valid = logic.pulse(ring.tick(at) & ring.control("main", at))
+        logic.send(logic.cell(valid, *map(logic.delay, (ring.word(at), *cell, self.syndrome))), ports.o)
+
+        clock = logic.loop("readout", ring.tick(-1), [(plan.fold,)], Const(0))
+        row, (tau,) = ring.held("row", 0), clock.counters
+        weights = curve.b * np.arange(curve.a)[:, None] + plan.folding.stride * np.arange(plan.fold)
+        selects: dict[bytes, Value] = {}
+
+        def select(lane: int, lag: int) -> Value:
+            table = np.minimum(curve.row(weights + lag), self.lanes[-1]) == lane
+            if table.tobytes() not in selects:
+                selects[table.tobytes()] = logic.delay(logic.table(table, [row, tau]))
+            return selects[table.tobytes()]
+
+        taps = [
+            logic.register(
+                any_of([Mux(select(j, lag), f[j][p], 0) for j in self.lanes if p in f[j]]),
+                width=self.gf.width,
+            )
+            for p, lag in enumerate(plan.folding.lags[:, 0])
+        ]
+        valid = logic.pulse(logic.wire(clock.active & ring.held("readout", 0)), 2)
+        line = logic.table(weights[:, 0] % curve.a, [row])
+        address = (logic.delay(part, 2) for part in (ring.held("word", 0), line, tau))
+        logic.send(logic.cell(valid, *address, Cat(taps)), ports.taps)
+        self.m.d.comb += ports.done.eq(logic.pulse(logic.wire(clock.final & ring.held("final", 0)), 2))
+
+    def _give_locator(self, f: dict[int, Value], discrepancy: Value, lead: Value) -> None:
+        """With the window emptied and no updates, the discrepancies spell the evaluator."""
+        ring, plan, locator = self.ring, self.plan, self.ports.locator
+        at, span = plan.syndrome_at + 1, self.steps.span
+        for term in range(span):
+            p, clock = plan.folding.place(term + 1)
+            self.m.d.comb += locator.taps[term].eq(ring.carry(f[p], clock + 1, at))
+            self.m.d.comb += locator.evaluator[term].eq(
+                ring.carry(discrepancy, at, at + (span - 1 - term) * plan.ring)
+            )
+        self.m.d.comb += locator.degree.eq(ring.carry(lead, plan.partial_at, at))
+        self.m.d.comb += self.ports.done.eq(
+            self.logic.pulse(ring.tick(at - 1) & ring.control("final", at - 1))
+        )

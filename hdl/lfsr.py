@@ -1,0 +1,195 @@
+"""The 2-D LFSR, which runs the recurrence of a Gröbner basis."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .arithmetic import Arithmetic, element_width
+from .bms import taps_layout
+from .logic import Logic, Loop, any_of, cell_layout
+from .plan.lfsr import LFSRPlan
+from .plan.timing import Store, bits, ceil_div
+
+_Taps = Callable[[Value, Value, Value], dict[int, Value]]
+
+
+@dataclass(frozen=True)
+class _Walk:
+    """A run over some of the weights. `step` and `word` are a clock behind `loop`."""
+
+    loop: Loop
+    word: Value
+    step: dict[str, Value]
+
+
+class LFSR(wiring.Component):
+    """The model's `extension`, by whichever of the plan's recurrences `mode` picks.
+
+    Write the given cells to `i`, and any loaded taps to `taps`; then raise `start`. The wanted
+    cells leave at `o` by weight, the last with `done`.
+
+    The register is in transposed form: each new cell adds its share to the partial sums of all
+    later ones, so the loop holds one multiplier and one adder however many taps there are.
+    """
+
+    def __init__(self, plan: LFSRPlan) -> None:
+        self._plan, width, modes = plan, element_width(plan.curve.field), range(len(plan.recurrences))
+        shapes = [[side(mode).store(1) for mode in modes] for side in (plan.reads, plan.writes)]
+        given, wanted = ((max(s.lines for s in side), max(s.length for s in side)) for side in shapes)
+        self._store = Store(plan.banks, *given)
+        ports = {"mode": In(max(1, bits(len(modes)))), "i": In(cell_layout(*given, width)), "start": In(1)}
+        if plan.source:
+            ports["taps"] = In(taps_layout(plan.source))
+        super().__init__(ports | {"o": Out(cell_layout(*wanted, width)), "done": Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        plan, logic = self._plan, Logic()
+        walks, start = [], self.start
+        if plan.skipped:
+            walks.append(self._walk(logic, "copy", start, 0, [plan.skipped], logic.count(start, "copies")))
+            start = walks[0].loop.final
+        turn, words = Signal(max(1, bits(plan.engines)), name="turn"), logic.count(start, "words")
+        with logic.m.If(start):
+            logic.m.d.sync += turn.eq(Mux(turn == plan.engines - 1, 0, turn + 1))
+        ends = [len(recurrence) for recurrence in plan.recurrences]
+        engines = [
+            self._walk(logic, f"engine{e}", logic.wire(start & (turn == e)), plan.skipped, ends, words)
+            for e in range(plan.engines)
+        ]
+
+        def whichever(walks: list[_Walk], flag: str, part: Callable[[_Walk], Value], late: int = 0) -> Value:
+            """The schedule lets at most one walk raise `flag` in a clock."""
+            chosen = part(walks[0])
+            for walk in walks[1:]:
+                chosen = Mux(logic.delay(walk.step[flag], late), part(walk), chosen)
+            return logic.wire(chosen)
+
+        def address(flag: str) -> list[Value]:
+            parts = (lambda w: w.word, lambda w: w.step["line"], lambda w: w.step["index"])
+            return [whichever(walks + engines, flag, part) for part in parts]
+
+        given = logic.buffer("given", self._store, self.i)(*address("reads"))
+        taps = self._taps(logic)
+        cells = {id(walk): logic.delay(given) for walk in walks}
+        cells |= {id(walk): self._engine(logic, walk, given, taps) for walk in engines}
+        value = whichever(walks + engines, "writes", lambda walk: cells[id(walk)], 3)
+        valid = logic.pulse(any_of([walk.step["writes"] for walk in walks + engines]), 3)
+        logic.send(logic.cell(valid, *(logic.delay(part, 3) for part in address("writes")), value), self.o)
+        logic.m.d.comb += self.done.eq(logic.pulse(any_of([walk.step["final"] for walk in engines]), 3))
+        return logic.m
+
+    def _walk(
+        self, logic: Logic, name: str, start: Value, first: int, ends: list[int], words: Value
+    ) -> _Walk:
+        plan, a = self._plan, self._plan.curve.a
+        levels = ceil_div(max(ends) - first, a)
+        lengths = [(end - first) * plan.fold for end in ends]
+        loop = logic.loop(name, start, [(levels, a, plan.fold)] * len(ends), self.mode, lengths)
+        weights = first + np.arange(levels * a).reshape(levels, a)
+        # Past the end of a recurrence nothing matters, so those entries repeat the level before.
+        spots = [
+            np.where(weights < end, weights, np.maximum(weights - a, 0)).clip(0, end - 1) for end in ends
+        ]
+        tables = {
+            key: np.stack([getattr(r, key)[spot] for r, spot in zip(plan.recurrences, spots, strict=True)])
+            for key in ("line", "index", "given", "zero", "wanted")
+        }
+        step = logic.lookup_all(tables, [self.mode, *loop.counters[:2]])
+        begins = logic.wire(loop.active & (loop.counters[2] == 0))
+        step["begins"] = logic.pulse(begins)
+        step["reads"], step["writes"] = (
+            logic.wire(step["begins"] & step[key]) for key in ("given", "wanted")
+        )
+        final = np.stack([weights == end - 1 for end in ends])
+        step["final"] = step["begins"] & logic.lookup(final, [self.mode, *loop.counters[:2]])
+        return _Walk(loop, logic.delay(logic.register(words, enable=start)), step)
+
+    def _taps(self, logic: Logic) -> _Taps:
+        """A function of (word, weight mod a, clock) that gives the taps three clocks later."""
+        plan, gf = self._plan, Arithmetic(logic, self._plan.curve.field)
+        lags, used = plan.folding.lags, np.flatnonzero(plan.multipliers).tolist()
+        constants = np.zeros((len(plan.recurrences), plan.curve.a, lags.max() + 1), dtype=np.int64)
+        for table, recurrence in zip(constants, plan.recurrences, strict=True):
+            if recurrence.taps is not None:
+                table[:, : recurrence.taps.shape[1]] = gf.pack(recurrence.taps)
+        memories = self._tap_memories(logic, used) if plan.source else []
+
+        def taps(word: Value, phase: Value, clock: Value) -> dict[int, Value]:
+            address = [logic.delay(part) for part in (word, phase, clock)]
+            loaded = {}
+            for members, read in memories:
+                row = read(*address)
+                loaded |= {p: row.word_select(at, gf.width) for at, p in enumerate(members)}
+            if all(recurrence.taps is None for recurrence in plan.recurrences):
+                return loaded
+            axes = [self.mode, logic.delay(phase, 2), logic.delay(clock, 2)]
+            fixed = {p: logic.lookup(constants[:, :, lags[p]], axes, gf.width) for p in used}
+            loads = logic.table([recurrence.taps is None for recurrence in plan.recurrences], [self.mode])
+            return {
+                p: logic.wire(Mux(loads, loaded[p], tap)) if p in loaded else tap for p, tap in fixed.items()
+            }
+
+        return taps
+
+    def _tap_memories(self, logic: Logic, used: list[int]) -> list[tuple[list[int], Callable[..., Value]]]:
+        """RAMs for the loaded taps. Multipliers that are written in the same clocks share one."""
+        plan, port, width = self._plan, self.taps, element_width(self._plan.curve.field)
+        assert plan.source
+        theirs, groups = plan.source.folding, {}
+        for p in used:
+            places = [theirs.place(lag) for lag in plan.folding.lags[p] if lag <= theirs.lags.max()]
+            if places:
+                groups.setdefault(tuple(clock for _, clock in places), {})[p] = places[0][0]
+        memories = []
+        for clocks, members in groups.items():
+            every = np.arange(theirs.fold)
+            ours = logic.table(np.searchsorted(clocks, every, side="right").clip(1) - 1, [port.index])
+            valid = port.valid & logic.table(np.isin(every, clocks), [port.index])
+            value = Cat(port.value.word_select(source, width) for source in members.values())
+            store = Store(plan.tap_banks, plan.curve.a, plan.fold)
+            memories.append(
+                (
+                    list(members),
+                    logic.buffer("taps", store, logic.cell(valid, port.word, port.line, ours, value)),
+                )
+            )
+        return memories
+
+    def _engine(self, logic: Logic, walk: _Walk, given: Value, taps_at: _Taps) -> Value:
+        """The register. Returns the cell of each step, four clocks after the loop shows it."""
+        plan, gf, step = self._plan, Arithmetic(logic, self._plan.curve.field), walk.step
+        folding, fold, (level, phase, clock) = plan.folding, plan.fold, walk.loop.counters
+        cell = Signal(gf.width, name="cell", reset_less=True)
+        taps = taps_at(walk.word, logic.delay(phase), logic.delay(clock))
+        multiples = gf.multiples(cell)
+
+        sums = {p: Signal(gf.width, name=f"sum_{p}") for p in range(len(folding.lags))}
+        late = logic.delay_all(sums, fold - 1, "sums")
+        ending = logic.delay(walk.loop.ends[2], 4)
+        # Where the given cells outnumber the taps, they push the last word's sums out in time.
+        flushed = all(
+            r.taps is None and r.given[plan.skipped + folding.lags.max() - 1 :].any()
+            for r in plan.recurrences
+        )
+        fresh = Const(0) if flushed else logic.delay(logic.wire((level == 0) & (phase == 0)), 4)
+        for p, total in sums.items():
+            if (p + 1) % folding.stride:
+                before = logic.delay(late[p + 1])
+            else:
+                # The last lag of a block takes over from the first of the next.
+                before = logic.delay(late[p + 1], fold) if p + 1 in late else gf.zero
+                before = Mux(ending, before, late[p + 1 - folding.stride]) if fold > 1 else before
+            before = logic.wire(Mux(fresh, 0, before), width=gf.width)
+            logic.m.d.comb += total.eq(gf.scale(multiples, taps[p], before) if p in taps else before)
+
+        fixed = Mux(logic.delay(step["zero"], 2), 0, given)
+        new = Mux(logic.delay(logic.wire(step["given"] | step["zero"]), 2), fixed, gf.neg(late[0]))
+        logic.m.d.sync += cell.eq(Mux(logic.delay(step["begins"], 2), new, cell) if fold > 1 else new)
+        return cell

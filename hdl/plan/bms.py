@@ -1,0 +1,223 @@
+"""The plan of the BMS engine: its steps, its taps, and the ring in which words take turns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...model.curve import Curve
+from ...model.description import Description
+from ...model.field import Array
+from .taps import Folding
+from .timing import Schedule, bits, ceil_div, multiplier_luts
+
+LEAD_IN = 4
+"""From `start` to clock 0 of the first step."""
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """What the engine does to each word, whatever its folding.
+
+    With erasures it first runs on the spectrum of the erasure flags, all of it known, which
+    leaves the basis of the erased points. The main run follows. Last it reads out: the taps of
+    one row a step, or for the closed form the evaluator, by feeding the syndromes in again.
+    """
+
+    code: Description
+    erasures: bool
+    closed_form: bool
+
+    @property
+    def curve(self) -> Curve:
+        return self.code.curve
+
+    @cached_property
+    def leads(self) -> tuple[int, ...]:
+        return self.code.bounds(self.code.d - 1 if self.erasures else 0).leads
+
+    @cached_property
+    def last(self) -> int:
+        return self.code.bounds(self.code.d - 1 if self.erasures else 0).last
+
+    @cached_property
+    def live(self) -> Array:
+        """Indexed [lane, lag]: whether that coefficient can be non-zero, the leading 1 aside."""
+        lags = np.arange(max(1, *self.leads) + 1)
+        live = self.curve.column(np.array(self.leads)[:, None] - lags) >= 0
+        live[:, 0] = False
+        live[0, 1] |= not live.any()
+        return np.asarray(live)
+
+    @property
+    def span(self) -> int:
+        return int(self.live.shape[1]) - 1
+
+    @property
+    def hop(self) -> int:
+        """The lane that pairs with a row k moves on by this much each step."""
+        return int(self.curve.row(1))
+
+    @cached_property
+    def carried(self) -> tuple[Array, Array]:
+        """Indexed [place in the ring, lag]: where a g_k, and where a window, is of use."""
+        a, lanes = self.curve.a, len(self.leads)
+        live = np.pad(self.live, ((0, a - lanes), (0, 0)))
+        filled, needed = np.zeros_like(live), live.copy()
+        filled[:, 1] = np.roll(np.arange(a) < lanes, self.hop)
+        for lag in range(2, self.span + 1):
+            filled[:, lag] = np.roll(filled[:, lag - 1] | live[:, lag - 1], self.hop)
+        for lag in range(self.span - 1, 0, -1):
+            needed[:, lag] |= np.roll(needed[:, lag + 1], -self.hop)
+        return filled & needed, needed
+
+    @cached_property
+    def flag_weights(self) -> Array:
+        """The cells of the erasure flags' spectrum that the first run reads."""
+        return self.curve.non_gaps(max(0, max(self.leads) + self.curve.reach(self.code.d - 1)))
+
+    @cached_property
+    def table(self) -> dict[str, Array]:
+        """The control of each step."""
+        curve = self.curve
+        lengths = [
+            self.erasures * (self.flag_weights[-1] + 1),
+            self.last + 1,
+            self.span if self.closed_form else curve.a,
+        ]
+        run = np.repeat([0, 1, 2], lengths)
+        weight = np.concatenate([np.arange(length) for length in lengths])
+        column = curve.column(weight)
+        return {
+            "flags": run == 0,
+            "main": (run == 1) & (column >= 0),
+            "readout": run == 2,
+            "fresh": np.arange(len(run)) == 0,
+            "restart": weight == 0,
+            "final": np.arange(len(run)) == len(run) - 1,
+            "voted": (run == 1) & ~np.isin(weight, self.code.known),
+            "row": curve.row(weight),
+            "column": np.maximum(column, 0),
+            "room": np.maximum(column + 1, 0) * (run < 2),
+            "room_past": np.maximum(column + 1 - curve.b, 0) * (run < 2) * (len(self.leads) > 1),
+        }
+
+    def __len__(self) -> int:
+        return len(self.table["row"])
+
+    @property
+    def votes(self) -> bool:
+        return bool(self.table["voted"].any())
+
+    @property
+    def overflows(self) -> bool:
+        """Whether the power of y in some product reaches a, so that it needs the curve."""
+        top = max(self.last, self.erasures * self.flag_weights[-1])
+        return self.curve.a > 1 and top >= self.curve.a * self.curve.b
+
+
+@dataclass(frozen=True, eq=False)
+class BMSPlan:
+    """Each step takes `ring` clocks, and a word uses the multipliers for `fold` of them.
+
+    Other words fill the rest, so the loop from discrepancy to update can be a deep pipeline.
+    The clocks below count from the one in which a step updates its first taps.
+    """
+
+    steps: Steps
+    folding: Folding
+    ring: int = 0
+    banks: int = 1
+    flag_banks: int = 1
+
+    @property
+    def fold(self) -> int:
+        return self.folding.fold
+
+    @cached_property
+    def multipliers(self) -> Array:
+        """Indexed [lane, multiplier]: whether that pair of multipliers exists."""
+        return self.folding.holding(self.steps.live)
+
+    @property
+    def splits_sum(self) -> bool:
+        """Whether the discrepancy's sum needs a register of its own."""
+        width = bits(self.steps.curve.field.q)
+        return bool(width > 6 or self.multipliers.sum(axis=1).max() * width > 64)
+
+    @property
+    def partial_at(self) -> int:
+        """When the discrepancies are whole, but for the new syndrome."""
+        return self.fold + 1 + self.splits_sum
+
+    @property
+    def syndrome_at(self) -> int:
+        return self.partial_at + (0 if not self.steps.votes else 1 if len(self.steps.leads) < 3 else 2)
+
+    @property
+    def shortest_ring(self) -> int:
+        # Discrepancy, then quotient; wide fields also register its multiples. The reciprocal of
+        # a discrepancy must be ready one step later.
+        return max(6, self.syndrome_at + 2 + (bits(self.steps.curve.field.q) > 6))
+
+    @property
+    def luts(self) -> float:
+        field, (lanes, _) = self.steps.curve.field, self.multipliers.shape
+        selectors = (self.fold > 1) * (lanes + 2) * len(self.folding.lags) / self.folding.stride
+        return float(
+            self.multipliers.sum() * (2 * multiplier_luts(field) + bits(field.q)) + selectors * bits(field.q)
+        )
+
+    def ring_for(self, period: int) -> int | None:
+        """The shortest ring in which words a multiple of `period` apart never meet."""
+        for ring in range(self.shortest_ring, 3 * self.shortest_ring):
+            offsets = np.arange(period, len(self.steps) * ring, period) % ring
+            if ((offsets >= self.fold) & (offsets <= ring - self.fold)).all():
+                return ring
+        return None
+
+    @staticmethod
+    def choices(steps: Steps, most: int) -> Iterator[BMSPlan]:
+        """Foldings up to `most` clocks a step. A fold is left out if a shorter one is as narrow."""
+        span = steps.span
+        for width in sorted({ceil_div(span, fold) for fold in range(1, min(most, span) + 1)})[:6]:
+            fold = ceil_div(span, width)
+            for stride in {width, 1, 2, 4} if fold > 1 else {width}:
+                if stride <= width:
+                    yield BMSPlan(steps, Folding(span, fold, stride))
+        if most > 1 and len({ceil_div(span, fold) for fold in range(1, min(most, span) + 1)}) > 6:
+            yield BMSPlan(steps, Folding(span, 1, span))
+
+    def _schedule(self, chosen: Array, clock: int) -> Schedule:
+        table, step = self.steps.table, np.flatnonzero(chosen)
+        return Schedule(table["row"][step], table["column"][step], LEAD_IN + step * self.ring + clock)
+
+    def reads(self) -> Schedule:
+        table = self.steps.table
+        return self._schedule(table["main"] & ~table["voted"] | table["readout"] & self.steps.closed_form, -1)
+
+    def flag_reads(self) -> Schedule:
+        return self._schedule(self.steps.table["flags"] & (self.steps.table["room"] > 0), -1)
+
+    def writes(self) -> Schedule:
+        return self._schedule(self.steps.table["main"], self.syndrome_at + 1)
+
+    @property
+    def readout_at(self) -> int:
+        """When the first taps leave."""
+        return LEAD_IN + int(self.steps.table["readout"].argmax()) * self.ring + 2
+
+    @property
+    def latency(self) -> int:
+        """From `start` to `done`."""
+        tail = self.syndrome_at + 1 if self.steps.closed_form else self.fold + 1
+        return LEAD_IN + (len(self.steps) - 1) * self.ring + tail
+
+    def summary(self) -> str:
+        return (
+            f"{len(self.multipliers)} lanes, {2 * self.multipliers.sum()} multipliers; {len(self.steps)} steps "
+            f"of {self.fold} clocks in a ring of {self.ring}"
+        )

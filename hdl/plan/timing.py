@@ -1,0 +1,87 @@
+"""Timing facts that the plans share, and the sizing of buffers from schedules.
+
+Between the input and the output, a core never stalls: words start at least `period` clocks
+apart, and every later event comes a fixed number of clocks after its word's start.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.field import Array, Field
+
+READ_LATENCY = 2
+WORD_BITS = 8
+RAM_DELAY = 20
+"""A delay line of this many clocks or more is a RAM."""
+
+
+def bits(size: int) -> int:
+    """The width of an index below `size`."""
+    return (int(size) - 1).bit_length()
+
+
+def ceil_div(x: int, y: int) -> int:
+    return -(-x // y)
+
+
+def power_of_two(least: int) -> int:
+    return 1 << bits(max(least, 1))
+
+
+def multiplier_luts(field: Field) -> float:
+    """A rough LUT4 count for a general multiply-add. Plans use it only to rank their choices."""
+    width = field.degree * bits(field.p)
+    return width * width * (0.75 if field.p == 2 else 2)
+
+
+@dataclass(frozen=True)
+class Store:
+    """The shape of a buffer: `banks` words, each of `lines` × `length` cells."""
+
+    banks: int
+    lines: int
+    length: int
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The clocks at which a unit reads or writes the cells (line, index) of a word."""
+
+    line: Array
+    index: Array
+    clock: Array
+
+    def shifted(self, clocks: int) -> Schedule:
+        return Schedule(self.line, self.index, self.clock + clocks)
+
+    def transposed(self) -> Schedule:
+        return Schedule(self.index, self.line, self.clock)
+
+    def at(self, clock: int) -> Schedule:
+        """The same cells, all at one clock."""
+        return Schedule(self.line, self.index, np.full_like(self.clock, clock))
+
+    def store(self, banks: int) -> Store:
+        return Store(banks, int(self.line.max(initial=0)) + 1, int(self.index.max(initial=0)) + 1)
+
+    def overlaps_itself(self, period: int) -> bool:
+        """Whether two words, a multiple of the period apart, could want one port in one clock."""
+        return len(np.unique(self.clock % period)) < len(self.clock)
+
+
+def banks_between(writes: Schedule, reads: Schedule, period: int | None) -> int:
+    """The fewest banks, a power of two, for which no word overwrites a cell that is yet to be read.
+
+    A core with no period holds one word at a time.
+    """
+    if period is None:
+        return 1
+    shape = reads.store(1)
+    written = np.full((shape.lines, shape.length), np.iinfo(np.int32).max, dtype=np.int64)
+    inside = (writes.line < shape.lines) & (writes.index < shape.length)
+    np.minimum.at(written, (writes.line[inside], writes.index[inside]), writes.clock[inside])
+    life = int((reads.clock - written[reads.line, reads.index]).max(initial=0))
+    return power_of_two(life // period + 1)
