@@ -1,0 +1,232 @@
+"""`agcodec board`: finding a board, choosing the fold and the clock, and what lands in the folder."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import agcodec
+from agcodec._cli import main
+from agcodec.boards import _build, _platforms, _synthesis, _tools
+from agcodec.boards._top import leds
+
+TINY = "rs:q=8,n=7,k=5"
+ICE40_SYNC_WORD = bytes.fromhex("7eaa997e")
+slow = pytest.mark.slow
+
+
+@pytest.fixture
+def board(tmp_path, capsys):
+    """Runs the command, and gives its status with its summary or its error."""
+
+    def run(*arguments):
+        status = main(["board", *arguments, "-o", str(tmp_path / "my build")])
+        output = capsys.readouterr()
+        assert (tmp_path / "my build").exists() == (status == 0)
+        return status, " ".join(output.out.split()) if status == 0 else output.err.splitlines()[-1]
+
+    return run
+
+
+@pytest.fixture
+def no_vendor_tools(monkeypatch, tmp_path):
+    monkeypatch.setattr(os, "environ", {"PATH": str(tmp_path)})
+
+
+def test_a_bitstream_for_the_icebreaker(board, tmp_path):
+    status, summary = board("icebreaker", TINY)
+    bitstream = tmp_path / "my build" / "rs_7_5_board.bin"
+    assert status == 0 and ICE40_SYNC_WORD in bitstream.read_bytes()[:64]
+    for part in ("--clocks-per-symbol 1 (chosen)", "clock 12 MHz", "timing met", "of 5,280"):
+        assert part in summary
+    assert f"iceprog '{bitstream}'" in summary
+    pins = (tmp_path / "my build" / "rs_7_5_board.pcf").read_text()
+    for line in ("uart_0__rx__io 6", "uart_0__tx__io 9", "led_r_0__io 11", "led_g_0__io 37"):
+        assert f"set_io {line}\n" in pins
+
+
+@slow
+@pytest.mark.parametrize(("name", "suffix"), [("icebreaker", "bin"), ("ulx3s-85f", "bit")])
+def test_hermitian_64_meets_timing(board, tmp_path, name, suffix):
+    status, summary = board(name, "hermitian-64")
+    assert status == 0 and "timing met" in summary
+    assert (tmp_path / "my build" / f"hermitian_64_board.{suffix}").stat().st_size > 100_000
+
+
+@slow
+@pytest.mark.parametrize(("name", "clock"), [("icebreaker", "4"), ("versa-ecp5", "5")])
+def test_a_divided_clock_is_constrained(board, tmp_path, name, clock):
+    status, summary = board(name, TINY, "--mhz", "5")
+    assert status == 0 and f"clock {clock} MHz" in summary
+    assert f"PASS at {clock}.00 MHz" in (tmp_path / "my build" / "nextpnr.log").read_text()
+
+
+@slow
+def test_real_tools_find_what_cannot_work(board):
+    status, error = board("icestick", "hermitian-64", "--clocks-per-symbol", "1")
+    assert status == 2 and "logic cells of 1,280" in error
+    status, error = board("blackice", "rs:q=256,n=20,k=16", "--mhz", "100")
+    assert status == 2 and "timing is missed" in error
+
+
+@pytest.fixture
+def flow(monkeypatch):
+    """Stands in for the tools: `cells` by fold and `mhz` are their answers, and `routed` lists the tries."""
+
+    class Flow:
+        def __init__(self):
+            self.cells, self.mhz, self.packed, self.routed = {}, 20.0, [], []
+
+    flow, now = Flow(), {}
+
+    def prepare(request, fold, divider, folder):
+        now.update(fold=fold, mhz=request.oscillator / divider)
+        return [["yosys"], ["nextpnr-ice40"], ["icepack"]]
+
+    def pack(*arguments):
+        flow.packed.append(now["fold"])
+        return {"logic cells": (flow.cells.get(now["fold"], 1000), 5280)}
+
+    def route(*arguments):
+        flow.routed.append((now["fold"], now["mhz"]))
+        return {"fmax": {"clk": {"achieved": flow.mhz}}, "critical_paths": []}
+
+    monkeypatch.setattr(_build, "_prepare", prepare)
+    monkeypatch.setattr(_tools, "run", lambda *arguments: None)
+    monkeypatch.setattr(_synthesis, "pack", pack)
+    monkeypatch.setattr(_synthesis, "place_and_route", route)
+    return flow
+
+
+def test_the_fold_rises_until_the_design_fits(board, flow):
+    flow.cells = {1: 7000, 4: 5200, 8: 4000}
+    status, summary = board("icebreaker", TINY)
+    assert status == 0 and "--clocks-per-symbol 8 (chosen)" in summary
+    assert (flow.packed, flow.routed) == ([1, 4, 8], [(8, 12)])
+
+
+def test_a_tight_fit_is_taken_when_folding_gains_no_more(board, flow):
+    flow.cells = {1: 5250, 2: 5240}
+    assert board("icebreaker", TINY)[0] == 0 and flow.routed == [(2, 12)]
+
+
+def test_a_code_that_cannot_fit_is_never_routed(board, flow):
+    flow.cells = {1: 9000, 4: 7000, 16: 6990}
+    status, error = board("icebreaker", TINY, "--erasures")
+    assert (status, flow.routed) == (2, [])
+    assert "6,990 logic cells of 5,280; try no --erasures" in error
+
+
+def test_a_given_fold_is_kept(board, flow):
+    flow.cells = {2: 6000}
+    status, error = board("icebreaker", TINY, "--clocks-per-symbol", "2")
+    assert (status, flow.packed) == (2, [2]) and "a higher --clocks-per-symbol" in error
+
+
+def test_the_clock_falls_until_timing_is_met(board, flow):
+    flow.mhz = 11.0
+    status, summary = board("icebreaker", TINY)
+    assert status == 0 and flow.routed == [(1, 12), (1, 6)] and "clock 6 MHz" in summary
+
+
+def test_missed_timing_at_a_given_clock_is_an_error(board, flow):
+    flow.mhz = 11.0
+    status, error = board("icebreaker", TINY, "--mhz", "12")
+    assert status == 2 and "reaches 11.0 MHz, not 12; try --mhz 9.9" in error
+
+
+def test_large_codes_start_folded():
+    folds = [_build.first_fold(agcodec.load(name), ["decoder"]) for name in ("hermitian-64", "hermitian-512")]
+    assert folds[0] == 1 < folds[1]
+
+
+@pytest.mark.parametrize(
+    ("oscillator", "highest", "baud", "divider"),
+    [
+        (12, 50, 115200, 1),
+        (100, 50, 115200, 2),
+        (156, 50, 115200, 4),
+        (33.333, 11.111, 9600, 3),
+        (100, 40, 10**6, 3),
+    ],
+)
+def test_clock_divider(oscillator, highest, baud, divider):
+    assert _build.clock_divider(oscillator, highest, baud) == divider
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["icebraker", TINY], "did you mean icebreaker?"),
+        (["ulx3s", TINY], "ulx3s-12f or ulx3s-25f or ulx3s-45f or ulx3s-85f"),
+        (["tinyfpga-bx", TINY], "with a UART"),
+        (["", TINY], "`agcodec list`"),
+        (["icebreaker", TINY, "--core", "codec", "--core", "encoder"], "not both"),
+        (["icebreaker", TINY, "--clocks-per-symbol", "0"], "1 or more"),
+        (["icebreaker", TINY, "--baud", "0"], "positive"),
+        (["icebreaker", TINY, "--baud", "3000000"], "lower --baud"),
+        (["icebreaker", TINY, "--baud", "1400000"], "lower --baud"),
+        (["icebreaker", TINY, "--mhz", "0.001"], "lower --baud"),
+    ],
+)
+def test_bad_input_names_its_cause(board, arguments, cause):
+    status, error = board(*arguments)
+    assert status == 2 and cause in error
+
+
+def test_a_bad_folder_is_refused_before_the_build(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert main(["board", "icebreaker", TINY, "-o", str(tmp_path / "file" / "build")]) == 2
+    assert capsys.readouterr().err.endswith("file is not a folder\n")
+
+
+def test_boards_are_found_in_any_spelling():
+    for spelling in ("ULX3S_85F", "ulx3s 85f", "ulx3s-85f"):
+        name, platform = _platforms.find(spelling)
+        assert (name, platform.device) == ("ulx3s-85f", "LFE5U-85F")
+    assert set(_platforms.TESTED) < set(_platforms.names())
+
+
+def test_an_led_that_shares_a_pin_with_the_uart_is_left_alone():
+    assert leds(_platforms.find("colorlight-5a75b-r7-0")[1]()) == {}
+
+
+def test_without_the_vendors_tools_the_folder_is_written(board, tmp_path, no_vendor_tools):
+    code = tmp_path / "1 $(code).toml"
+    code.write_text('family = "rs"\nq = 8\nn = 7\nk = 5\n')
+    status, summary = board("arty-a7-35", str(code))
+    assert status == 0 and "not built: Vivado was not found" in summary and "clock 50 MHz" in summary
+    script = summary.partition("&& sh ")[2].split()[0]
+    assert script.replace("_", "").replace(".", "").isalnum()
+    assert "vivado" in (tmp_path / "my build" / script).read_text()
+
+
+@pytest.mark.parametrize("exit_status", [0, 1])
+def test_the_vendors_tools_run_if_they_are_there(board, tmp_path, monkeypatch, exit_status):
+    for tool, body in [
+        ("vivado", f"echo bits > rs_7_5_board.bit; echo 'ERROR: no licence'; exit {exit_status}"),
+        ("xc3sprog", f'cp "$3" "{tmp_path}/loaded"'),
+    ]:
+        (tmp_path / tool).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / tool).chmod(0o755)
+        monkeypatch.setenv(tool.upper(), str(tmp_path / tool))
+    status, text = board("arty-a7-35", TINY)
+    if exit_status:
+        assert (status, text) == (3, "agcodec: Vivado failed: no licence")
+    else:
+        assert status == 0 and "built by Vivado" in text
+        subprocess.run([sys.executable, tmp_path / "my build" / "load.py"], check=True)
+        assert (tmp_path / "loaded").read_text() == "bits\n"
+
+
+@slow
+@pytest.mark.parametrize("name", _platforms.names())
+def test_every_listed_board_takes_the_design(name, tmp_path):
+    options = _build.CoreOptions()
+    request = _build.Request(
+        agcodec.load(TINY), name, _platforms.find(name)[1], ["encoder", "decoder"], options
+    )
+    _build._prepare(request, 1, _build.clock_divider(request.oscillator, 50, request.baud), tmp_path)
+    assert any("uart_0__tx" in Path(file).read_text() for file in tmp_path.iterdir())
