@@ -107,10 +107,11 @@ class Pacer(wiring.Component):
         full = (begun ^ sent)[: bits(plan.banks) + 1] == plan.banks
         m.d.sync += self.room.eq((queued != plan.waiting) & ~full)
 
-        timer, busy = Signal(range(plan.period)), logic.pulse(logic.wire(started != sent))
+        # An empty core forgets its phase, so that the next word starts at once.
+        timer, idle = Signal(range(plan.period)), logic.pulse(logic.wire((started == sent) & ~starting))
         m.d.sync += timer.eq(Mux(due, 1, increment(timer)))
         with m.If(due):
-            m.d.sync += due.eq(~starting & ~(busy & plan.aligned))
+            m.d.sync += due.eq(~starting & (idle | (not plan.aligned)))
         with m.Else():
-            m.d.sync += due.eq(timer == plan.period - 1)
+            m.d.sync += due.eq(idle | (timer == plan.period - 1))
         return m
