@@ -49,13 +49,13 @@ class Step:
     leads: Array
 
 
-def majority(candidates: Array, votes: Array, bits: int) -> Array:
-    """The candidate with a strict majority of the votes, found bit by bit."""
+def majority(candidates: Array, votes: Array, q: int) -> Array:
+    """The candidate with a strict majority of the votes, found bit by bit; else some element of GF(q)."""
     total, winner = votes.sum(axis=0, dtype=np.int32), np.zeros_like(candidates[0])
-    for bit in range(bits):
+    for bit in range((q - 1).bit_length()):
         ayes = (votes * ((candidates & (1 << bit)) != 0)).sum(axis=0, dtype=np.int32)
         winner |= (2 * ayes > total).astype(winner.dtype) << bit
-    return np.asarray(winner)
+    return np.asarray(np.minimum(winner, q - 1))
 
 
 def bms(
@@ -108,7 +108,7 @@ def bms(
         gain = np.where(overflows, factor, 1)
         voted = w not in is_known
         candidates = field.mul(partial, field.neg(field.inv(gain))) if voted else partial
-        syndrome = majority(candidates, votes, (field.q - 1).bit_length()) if voted else syndromes[w]
+        syndrome = majority(candidates, votes, field.q) if voted else syndromes[w]
         cells[:, at] = syndrome, field.add(lower, field.mul(syndrome, factor))
         d = field.add(partial, field.mul(syndrome, gain)) * (room > 0)
 

@@ -68,5 +68,6 @@ def find_errors(
     spectrum = extension(locator, place(given, head, code.points.cells.max() + 1), given)
     observe("extension", spectrum)
     errors = inverse(code.points, spectrum)
+    observe("errors", errors)
     accepted = verdict(code.points, code.known, code.d, syndromes, errors, erased)
     return errors * accepted, ~accepted

@@ -282,7 +282,7 @@ def rs(
         n=n,
         k=k,
         first_root=first_root % period or None,
-        root_step=None if root_step == 1 else root_step % period,
+        root_step=None if root_step % period == 1 else root_step % period,
         basis="ccsds-dual" if dual else None,
         shorten=shorten or None,
     )

@@ -1,0 +1,91 @@
+"""Answers from other software, in the folder that AGCODEC_VECTORS names; and from `galois`, live."""
+
+import json
+import os
+from pathlib import Path
+
+import galois
+import numpy as np
+import pytest
+from definition import gf
+from oracles import cell, codewords, corrupt, values_of
+
+import agcodec
+from agcodec.model.basis import basis
+
+FOLDER = os.environ.get("AGCODEC_VECTORS")
+
+
+def vectors(*kinds):
+    paths = sorted(path for kind in kinds for path in Path(FOLDER, kind).glob("*.json")) if FOLDER else []
+    assert paths or not FOLDER, f"no vectors in {FOLDER}"
+    absent = pytest.param(None, marks=pytest.mark.skip(reason="AGCODEC_VECTORS names no folder of vectors"))
+    return [pytest.param(json.loads(path.read_text()), id=path.stem) for path in paths] or [absent]
+
+
+@pytest.mark.parametrize("vector", vectors("curve", "rs"))
+def test_coding_vectors(vector):
+    code = agcodec.load(vector["code"])
+    for key in ("n", "k", "d", "modulus", "alpha", "points"):
+        assert vector.get(key) is None or np.array_equal(getattr(code, key), vector[key]), key
+    for case in vector["encode"]:
+        assert code.encode(case["message"]).tolist() == case["codeword"]
+    for case in vector["decode"]:
+        result = code.decode(case["received"], np.isin(np.arange(code.n), case["erasures"]))
+        assert result.failed == (case["codeword"] is None)
+        assert result.codeword.tolist() == (case["codeword"] or case["received"])
+
+
+@pytest.mark.parametrize("vector", vectors("groebner"))
+def test_groebner_vectors(vector):
+    code = agcodec.load(vector["code"])
+    points, book = code._description.points, gf(code.q, code.modulus)
+    for case in vector["cases"]:
+        found = basis(points[np.array([point in case["points"] for point in code.points.tolist()])])
+        leads = [terms[0][:2] for terms in case["basis"]]
+        plane = ((i, j) for i in range(code.q + 1) for j in range(code.q + 1))
+        outside = {(i, j) for i, j in plane if not any(u <= i and v <= j for u, v in leads)}
+        assert {cell(points.curve, w) for w in found.footprint()} == outside
+        theirs = [
+            book.product([[c for *_, c in terms]], book.monomials([t[:2] for t in terms], points.xy))[0]
+            for terms in case["basis"]
+        ]
+        assert (values_of(found, 0, points.xy).any(axis=0) == np.any(theirs, axis=0)).all()
+
+
+@pytest.mark.parametrize(
+    ("q", "modulus", "alpha", "n", "k", "first"),
+    [
+        (16, 25, 2, 15, 9, 1),
+        (16, 31, 3, 12, 5, 4),
+        (9, 17, 3, 8, 4, 2),
+        (13, 24, 2, 10, 5, 0),
+        (256, 283, 3, 30, 22, 1),
+    ],
+)
+def test_reed_solomon_encodes_as_galois_divides(q, modulus, alpha, n, k, first, rng):
+    # Compiling a field, or verifying one, takes galois many seconds.
+    field = galois.GF(galois.factors(q)[0][0], compile="python-calculate")
+    if field.order < q:
+        field = galois.GF(
+            q, irreducible_poly=modulus, primitive_element=alpha, verify=False, compile="python-calculate"
+        )
+    generator = galois.Poly.Roots(field(alpha) ** np.arange(first, first + n - k))
+    code = agcodec.load(f"rs:q={q},modulus={modulus},alpha={alpha},n={n},k={k},first_root={first}")
+    for message in rng.integers(q, size=(3, k)):
+        shifted = galois.Poly([*message, *[0] * (n - k)], field)
+        assert (
+            code.encode(field(message)).tolist() == (shifted - shifted % generator).coefficients(n).tolist()
+        )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("q", "k", "first"), [(256, 239, 0), (16, 8, 1), (27, 20, 3)])
+def test_reed_solomon_decodes_as_galois_does(q, k, first, rng):
+    code = agcodec.load(f"rs:q={q},n={q - 1},k={k},first_root={first}")
+    field = galois.GF(q, irreducible_poly=code.modulus, primitive_element=code.alpha)
+    theirs = galois.ReedSolomon(code.n, k, field=field, alpha=field(code.alpha), c=first)
+    received, _ = corrupt(code, codewords(code, 300, rng), rng.integers(code.t + 1, size=300), 0, rng)
+    messages, errors = theirs.decode(field(received), errors=True)
+    result = code.decode(received)
+    assert (result.message == np.asarray(messages)).all() and (result.errors == errors).all()
