@@ -83,40 +83,55 @@ def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
 
     for tool in platform.required_tools[:2]:
         _tools.version(tool)
-    luts = math.inf
+    fold, used, (nextpnr, packer) = _fit(request, fold, divider, folder, progress)
     while True:
         mhz = request.oscillator / divider
-        progress(f"trying {fold} clocks a symbol at {mhz:.4g} MHz")
-        yosys, nextpnr, packer = _prepare(request, fold, divider, folder)
-        progress("synthesizing")
-        _tools.run(yosys[0], yosys[1:], folder, progress)
-        used = _synthesis.pack(nextpnr[0], _without_outputs(nextpnr[1:]), folder, progress)
-        load = max(count / max(there, 1) for count, there in used.values())
-        # Stop folding when that no longer saves anything.
-        shrank, luts = _luts(used) < 0.98 * luts, _luts(used)
-        if request.choose_fold and load > _FULL and shrank and fold < _HIGHEST_FOLD:
-            progress(f"too large: {_synthesis.shortage(used, _FULL)}")
-            fold = min(_HIGHEST_FOLD, fold * (2 if load < 1.2 else 4))
-            continue
-        if load > 1:
-            raise DoesNotFit(
-                f"at {fold} clocks a symbol the design does not fit the {request.board}: "
-                f"it needs {_synthesis.shortage(used)}; try {_remedies(request)}"
-            )
-
         progress("placing and routing")
         arguments = [*_without_outputs(nextpnr[1:], keep_result=True), "--freq", f"{mhz:.6f}"]
         highest, _ = _synthesis.timing(_synthesis.place_and_route(nextpnr[0], arguments, folder, progress))
         if highest >= mhz:
-            _tools.run(packer[0], packer[1:], folder, progress)
-            bitstream = request.name + (".bin" if packer[0] == "icepack" else ".bit")
-            return Build(fold, mhz, True, used, highest, bitstream)
+            break
         missed = f"timing is missed: the design reaches {highest:.1f} MHz, not {mhz:.4g}"
         if request.mhz:
             raise ValueError(f"{missed}; try --mhz {0.9 * highest:.3g}, or no --mhz")
         progress(missed)
         divider = clock_divider(request.oscillator, 0.9 * highest, request.baud)
-        request = replace(request, choose_fold=False)
+        fold, used, _ = _fit(request, fold, divider, folder, progress)
+    _tools.run(packer[0], packer[1:], folder, progress)
+    return Build(
+        fold, mhz, True, used, highest, request.name + (".bin" if packer[0] == "icepack" else ".bit")
+    )
+
+
+def _fit(
+    request: Request, fold: int, divider: int, folder: Path, progress: Progress
+) -> tuple[int, Use, list[list[str]]]:
+    """Synthesize and pack, from `fold` up. Gives the fold that is in `folder`, and the commands to come."""
+    tried: dict[int, Use] = {}
+    while True:
+        progress(f"synthesizing with --clocks-per-symbol {fold} for {request.oscillator / divider:.4g} MHz")
+        yosys, nextpnr, packer = _prepare(request, fold, divider, folder)
+        _tools.run(yosys[0], yosys[1:], folder, progress)
+        used = _synthesis.pack(nextpnr[0], _without_outputs(nextpnr[1:]), folder, progress)
+        if not _synthesis.shortage(used) and (
+            _load(used) <= _FULL or fold in tried or not request.choose_fold
+        ):
+            return fold, used, [nextpnr, packer]
+        tried[fold] = used
+        if request.choose_fold and fold < _HIGHEST_FOLD:
+            progress(f"too large: {_synthesis.shortage(used, _FULL)}")
+            fold = min(_HIGHEST_FOLD, fold * (2 if _load(used) < 1.5 else 4))
+            continue
+        # No fold leaves room to spare, so settle for the smallest.
+        best = min(tried, key=lambda each: (bool(_synthesis.shortage(tried[each])), _load(tried[each])))
+        if shortage := _synthesis.shortage(tried[best]):
+            raise DoesNotFit(
+                f"the design does not fit the {request.board}: with --clocks-per-symbol {best} "
+                f"it needs {shortage}; try {_remedies(request)}"
+            )
+        if best == fold:
+            return fold, used, [nextpnr, packer]
+        fold = best
 
 
 def first_fold(code: Code, cores: Sequence[str]) -> int:
@@ -167,8 +182,9 @@ def _without_outputs(arguments: list[str], keep_result: bool = False) -> list[st
     return [word for before, word in pairs if not {before, word} & dropped and word != "--quiet"]
 
 
-def _luts(used: Use) -> int:
-    return (used.get("LUT4") or used["logic cells"])[0]
+def _load(used: Use) -> float:
+    """The share of the logic that is taken. Near 1, placing fails; full block RAMs do no such harm."""
+    return max(count / max(there, 1) for name, (count, there) in used.items() if name != "block RAMs")
 
 
 def _remedies(request: Request) -> str:

@@ -101,19 +101,19 @@ def flow(monkeypatch):
 
 
 def test_the_fold_rises_until_the_design_fits(board, flow):
-    flow.cells = {1: 7000, 4: 5200, 8: 4000}
+    flow.cells = {1: 9000, 4: 9500, 16: 5200, 32: 4000}
     status, summary = board("icebreaker", TINY)
-    assert status == 0 and "--clocks-per-symbol 8 (chosen)" in summary
-    assert (flow.packed, flow.routed) == ([1, 4, 8], [(8, 12)])
+    assert status == 0 and "--clocks-per-symbol 32 (chosen)" in summary
+    assert (flow.packed, flow.routed) == ([1, 4, 16, 32], [(32, 12)])
 
 
-def test_a_tight_fit_is_taken_when_folding_gains_no_more(board, flow):
-    flow.cells = {1: 5250, 2: 5240}
-    assert board("icebreaker", TINY)[0] == 0 and flow.routed == [(2, 12)]
+def test_a_tight_fit_is_taken_if_no_fold_leaves_room(board, flow):
+    flow.cells = {1: 9000, 4: 5240, 8: 5250, 16: 9000, 64: 5300}
+    assert board("icebreaker", TINY)[0] == 0 and flow.routed == [(4, 12)]
 
 
 def test_a_code_that_cannot_fit_is_never_routed(board, flow):
-    flow.cells = {1: 9000, 4: 7000, 16: 6990}
+    flow.cells = {1: 9000, 4: 8000, 16: 6990, 32: 7000, 64: 7000}
     status, error = board("icebreaker", TINY, "--erasures")
     assert (status, flow.routed) == (2, [])
     assert "6,990 logic cells of 5,280; try no --erasures" in error
