@@ -17,8 +17,7 @@ from numpy.typing import ArrayLike
 
 from ..model.field import Array, Field
 from .logic import Logic, tree
-
-INVERSE_LATENCY = 4
+from .plan.timing import inverse_latency, inverts_by_norm
 
 
 @cache
@@ -148,15 +147,15 @@ class Arithmetic:
         images = self._field.power(2, np.arange(self.width, len(wide)))
         return self.linear(images, wide[self.width :], wide[: self.width])
 
-    def inverse(self, x: Value, *, rom: bool = False) -> Value:
-        """1/x, and 0 for 0, `INVERSE_LATENCY` clocks later. `rom` prefers a table to logic."""
+    def inverse(self, x: Value, clocks: int) -> Value:
+        """1/x, and 0 for 0, so many clocks later: at least `inverse_latency`."""
         logic, field = self._logic, self._field
-        if self._p == 2 and field.degree > 6 and field.degree % 2 == 0 and not rom:
-            return self._inverse_by_norm(x)
+        if inverts_by_norm(field):
+            return logic.delay(self._inverse_by_norm(x), clocks - inverse_latency(field))
         elements = np.arange(field.q)
         table = np.zeros(1 << self.width, dtype=np.int64)
         table[self.pack(elements)] = self.pack(field.inv(elements))
-        return logic.delay(logic.lookup(table, [x], self.width), INVERSE_LATENCY - 1)
+        return logic.delay(logic.lookup(table, [x], self.width), clocks - 1)
 
     def _inverse_by_norm(self, x: Value) -> Value:
         """The conjugate over the norm, which leaves only a small subfield to invert by table."""

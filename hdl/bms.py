@@ -9,10 +9,10 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import INVERSE_LATENCY, Arithmetic, element_width
+from .arithmetic import Arithmetic, element_width
 from .logic import Logic, any_of, cell_layout
 from .plan.bms import BMSPlan
-from .plan.timing import READ_LATENCY, bits
+from .plan.timing import READ_LATENCY, bits, inverse_latency
 from .ring import Ring
 from .vote import majority
 
@@ -79,7 +79,7 @@ class _Engine:
         # These close the loop, so they exist before their drivers. `grows` and `quotients` hold
         # during the next step's update.
         self.syndrome = Signal(self.gf.width, name="syndrome")
-        self.grows = [Signal(name=f"grows_{j}", reset_less=True) for j in self.lanes]
+        self.grows = [Signal(name=f"grows_{j}") for j in self.lanes]
         self.quotients = [[Signal(self.gf.width) for _ in range(self.curve.field.degree)] for _ in self.lanes]
         rows = np.arange(self.curve.a)
         self.past = [logic.table((j > rows) & self.steps.overflows, [ring.control("row", -1)]) for j in rows]
@@ -246,31 +246,31 @@ class _Engine:
         self.m.d.comb += self.syndrome.eq(logic.delay(chosen))
 
     def _decide(self, partials: list[Value], live: list[Value], votes: list[Value]) -> list[Value]:
-        """Drive `grows` and `quotients`. Returns the discrepancies, a clock after the syndrome."""
+        """Drive `grows` and `quotients`. Returns the discrepancies, at `discrepancy_at`."""
         logic, gf, ring, plan, a = self.logic, self.gf, self.ring, self.plan, self.curve.a
-        at, discrepancies = plan.syndrome_at, []
-        # At clock `at`, −1/d of the step in which the lane's g_k was an f.
+        at, then, end, discrepancies = plan.syndrome_at, plan.discrepancy_at, plan.ring - 1, []
+        # At `syndrome_at`: −1/d of the step in which the lane's g_k was an f.
         reciprocals = [Signal(gf.width, name=f"reciprocal_{j}", reset_less=True) for j in range(a)]
         for j, reciprocal in enumerate(reciprocals):
-            onward = ring.carry(reciprocal, at, at + plan.ring - 1)
+            onward = ring.carry(reciprocal, at, at + end)
             if j in self.lanes:
-                gained = self._times_gain(j, at, self.syndrome, self.factor)
-                d = logic.register(
-                    gf.add(ring.carry(partials[j], plan.partial_at, at), gained), f"discrepancy_{j}"
-                )
+                partial = ring.carry(partials[j], plan.partial_at, at)
+                d = logic.wire(gf.add(partial, self._times_gain(j, at, self.syndrome, self.factor)))
+                d = logic.wire(logic.delay(d, then - at), f"discrepancy_{j}")
                 discrepancies.append(d)
-                usable = Mux(ring.carry(live[j], plan.partial_at, at), reciprocal, 0)
-                quotient = gf.scale([logic.delay(part) for part in gf.multiples(logic.wire(usable))], d)
-                wide = plan.ring > at + 2
-                quotient = ring.hold(ring.carry(quotient, at + 1, plan.ring - 1 - wide), plan.ring - 1 - wide)
+
+                usable = logic.wire(Mux(ring.carry(live[j], plan.partial_at, at), reciprocal, 0))
+                quotient = gf.scale([logic.delay(part, then - at) for part in gf.multiples(usable)], d)
+                spare = int(end > then)
+                quotient = ring.hold(ring.carry(quotient, then, end - spare), end - spare)
                 for signal, part in zip(self.quotients[j], gf.multiples(quotient), strict=True):
-                    self.m.d.comb += signal.eq(logic.delay(part, wide))
-                grows = logic.wire(d.any() & ring.carry(logic.wire(votes[j].any()), plan.partial_at, at + 1))
-                self.m.d.sync += self.grows[j].eq(
-                    Mux(ring.tick(plan.ring - 1), ring.carry(grows, at + 1, plan.ring - 1), self.grows[j])
-                )
-                fresh = ring.carry(gf.neg(gf.inverse(d)), at + 1 + INVERSE_LATENCY, at + plan.ring - 1)
-                onward = Mux(ring.carry(grows, at + 1, at + plan.ring - 1), fresh, onward)
+                    self.m.d.comb += signal.eq(logic.delay(part, spare))
+
+                grows = logic.wire(d.any() & ring.carry(logic.wire(votes[j].any()), plan.partial_at, then))
+                self.m.d.comb += self.grows[j].eq(ring.hold(ring.carry(grows, then, end), end))
+                clocks = inverse_latency(self.curve.field)
+                fresh = ring.carry(gf.neg(gf.inverse(d, clocks)), then + clocks, at + end)
+                onward = Mux(ring.carry(grows, then, at + end), fresh, onward)
             self.m.d.sync += reciprocals[(j + self.steps.hop) % a].eq(onward)
         return discrepancies
 
@@ -309,13 +309,15 @@ class _Engine:
     def _give_locator(self, f: dict[int, Value], discrepancy: Value, lead: Value) -> None:
         """With the window emptied and no updates, the discrepancies spell the evaluator."""
         ring, plan, locator = self.ring, self.plan, self.ports.locator
-        at, span = plan.syndrome_at + 1, self.steps.span
+        at, span = plan.discrepancy_at + 1, self.steps.span
         for term in range(span):
             p, clock = plan.folding.place(term + 1)
-            self.m.d.comb += locator.taps[term].eq(ring.carry(f[p], clock + 1, at))
-            self.m.d.comb += locator.evaluator[term].eq(
-                ring.carry(discrepancy, at, at + (span - 1 - term) * plan.ring)
-            )
+            self.m.d.comb += [
+                locator.taps[term].eq(ring.carry(f[p], clock + 1, at)),
+                locator.evaluator[term].eq(
+                    ring.carry(discrepancy, at - 1, at + (span - 1 - term) * plan.ring)
+                ),
+            ]
         self.m.d.comb += locator.degree.eq(ring.carry(lead, plan.partial_at, at))
         self.m.d.comb += self.ports.done.eq(
             self.logic.pulse(ring.tick(at - 1) & ring.control("final", at - 1))

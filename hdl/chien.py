@@ -8,11 +8,13 @@ from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import INVERSE_LATENCY, Arithmetic, element_width
+from .arithmetic import Arithmetic, element_width
 from .bms import locator_layout
 from .logic import Logic, cell_layout
 from .plan.bms import BMSPlan
 from .plan.cores import CHIEN_LATENCY
+
+_INVERSE_CLOCKS = CHIEN_LATENCY - 4
 
 
 class Chien(wiring.Component):
@@ -53,10 +55,12 @@ class Chien(wiring.Component):
         classes = [logic.delay(gf.add(*locator[at :: field.p])) for at in range(min(field.p, len(locator)))]
         root = logic.delay(logic.wire(gf.add(gf.const(1), *classes) == 0))
         slope = logic.wire(gf.add(*(gf.times((at + 1) % field.p, part) for at, part in enumerate(classes))))
-        numerator = logic.delay(gf.neg(logic.delay(gf.add(*evaluator))), INVERSE_LATENCY - 1)
-        numerator = logic.wire(Mux(logic.delay(root, INVERSE_LATENCY - 2), numerator, 0))
+        numerator = logic.delay(gf.neg(logic.delay(gf.add(*evaluator))), _INVERSE_CLOCKS - 1)
+        numerator = logic.wire(Mux(logic.delay(root, _INVERSE_CLOCKS - 2), numerator, 0))
         error = logic.delay(
-            gf.scale([logic.delay(part) for part in gf.multiples(numerator)], gf.inverse(slope, rom=True))
+            gf.scale(
+                [logic.delay(part) for part in gf.multiples(numerator)], gf.inverse(slope, _INVERSE_CLOCKS)
+            )
         )
 
         early = CHIEN_LATENCY - 2

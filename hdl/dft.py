@@ -178,19 +178,12 @@ class Stage(wiring.Component):
             matrix = program.matrix()
             matrix = np.pad(matrix, ((0, 0), (0, -program.outputs % plan.cells), (0, 0)))
             tables.append(matrix.reshape(len(matrix), -1, plan.cells, program.inputs).swapaxes(2, 3))
-        columns = _stack(tables)
-        distinct, which = np.unique(columns.reshape(-1, plan.cells), axis=0, return_inverse=True)
+        columns, width = _stack(tables), gf.width * plan.cells
+        # Fibres with the same y have the same matrix, so a narrow ROM points into a short one.
+        distinct, which = np.unique(columns.reshape(-1, *columns.shape[2:]), axis=0, return_inverse=True)
         packed = gf.pack(distinct).astype(object) @ (1 << gf.width * np.arange(plan.cells).astype(object))
-        which, axes, width = (
-            which.reshape(columns.shape[:-1]),
-            [self.mode, *loop.counters],
-            gf.width * plan.cells,
-        )
-        # Fibres with the same y repeat their columns, so a narrow ROM can point into a short one.
-        if 2 * len(distinct) < which.size and plan.cells > 1:
-            column = logic.lookup(packed, [logic.lookup(which, axes)], width)
-        else:
-            column = logic.delay(logic.lookup(packed[which], axes, width))
+        kind = logic.lookup(which.reshape(columns.shape[:2]), [self.mode, loop.counters[0]])
+        column = logic.lookup(packed, [kind, *map(logic.delay, loop.counters[1:])], width)
 
         column, multiples = logic.delay(column), [logic.delay(part) for part in gf.multiples(value)]
         restart = logic.delay(logic.wire(loop.counters[2] == 0), READ_LATENCY + 1)

@@ -12,7 +12,7 @@ from ...model.curve import Curve
 from ...model.description import Description
 from ...model.field import Array
 from .taps import Folding
-from .timing import Schedule, bits, ceil_div, multiplier_luts
+from .timing import Schedule, bits, ceil_div, inverse_latency, multiplier_luts
 
 LEAD_IN = 4
 """From `start` to clock 0 of the first step."""
@@ -158,10 +158,16 @@ class BMSPlan:
         return self.partial_at + (0 if not self.steps.votes else 1 if len(self.steps.leads) < 3 else 2)
 
     @property
+    def discrepancy_at(self) -> int:
+        """In a small field the discrepancy and its quotient fit into one clock."""
+        return self.syndrome_at + (self.steps.curve.field.q not in (2, 4, 8, 16))
+
+    @property
     def shortest_ring(self) -> int:
-        # Discrepancy, then quotient; wide fields also register its multiples. The reciprocal of
-        # a discrepancy must be ready one step later.
-        return max(6, self.syndrome_at + 2 + (bits(self.steps.curve.field.q) > 6))
+        field = self.steps.curve.field
+        # A wide field registers the multiples of the quotient too.
+        quotient = self.discrepancy_at + 1 + (bits(field.q) > 6)
+        return max(quotient, self.discrepancy_at - self.syndrome_at + inverse_latency(field) + 1, LEAD_IN)
 
     @property
     def luts(self) -> float:
@@ -213,7 +219,7 @@ class BMSPlan:
     @property
     def latency(self) -> int:
         """From `start` to `done`."""
-        tail = self.syndrome_at + 1 if self.steps.closed_form else self.fold + 1
+        tail = self.discrepancy_at + 1 if self.steps.closed_form else self.fold + 1
         return LEAD_IN + (len(self.steps) - 1) * self.ring + tail
 
     def summary(self) -> str:

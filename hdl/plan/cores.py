@@ -150,28 +150,36 @@ def _inverse_after(lfsr: LFSRPlan, idft: DFTPlan, period: int) -> DFTPlan:
     return idft.buffered(_after(lfsr.writes(), lfsr.latency(), idft.reads(), period), period)
 
 
-def _best(code: Description, clocks_per_symbol: int, at: Callable[[int], Iterable[CorePlan]]) -> CorePlan:
+def _periods(budget: int, a: int, steps: Steps | None) -> set[int]:
+    """The budget, and those just below it at which overlapping words keep out of each other's way."""
+    periods = {budget, budget // a * a}
+    if steps is not None and budget >= len(steps):
+        folds = sorted({plan.fold for plan in BMSPlan.choices(steps, budget // len(steps))})
+        periods |= {(budget // fold - less) * fold for fold in folds[-2:] for less in range(3)}
+    return {period for period in periods if period > 0}
+
+
+def _best(
+    code: Description,
+    clocks_per_symbol: int,
+    at: Callable[[int], Iterable[CorePlan]],
+    steps: Steps | None = None,
+) -> CorePlan:
     """The smallest plan at this rate or any faster one, so that a lower rate never costs more."""
     plan_at = cache(lambda period: min(at(period), key=lambda plan: plan.luts, default=None))
     rates = {*range(1, 17), *(1 << np.arange(bits(MAX_CLOCKS_PER_SYMBOL))).tolist(), clocks_per_symbol}
     found = []
     for rate in sorted(rate for rate in rates if rate <= clocks_per_symbol):
         for copies in range(1, MAX_COPIES + 1):
-            budget, a = copies * rate * code.n, code.curve.a
-            # Some periods leave the engine's ring no free turn, so try those just below too.
-            plans = [
-                plan
-                for period in {budget, budget // a * a, budget - 1, budget - 2}
-                if period > 0 and (plan := plan_at(period))
-            ]
-            found += [replace(plan, copies=copies) for plan in plans]
-            if plans:
+            periods = _periods(copies * rate * code.n, code.curve.a, steps)
+            if plans := [replace(plan, copies=copies) for plan in map(plan_at, periods) if plan]:
+                found += plans
                 break
     if not found:
         raise ValueError(
             f"no core for this code takes a symbol every {clocks_per_symbol} clocks; allow more clocks a symbol"
         )
-    return _checked(min(found, key=lambda plan: (plan.luts, plan.period)))
+    return _checked(min(found, key=lambda plan: (plan.luts, plan.latency)))
 
 
 def _checked(plan: CorePlan) -> CorePlan:
@@ -274,7 +282,7 @@ def plan_decoder(
     spectral, outputs = not systematic and output == "message", code.k if output == "message" else code.n
     steps = Steps(code, erasures, closed_form=code.family == "rs" and not spectral)
     if steps.closed_form:
-        return _best(code, clocks_per_symbol, lambda period: _closed_form(steps, outputs, period))
+        return _best(code, clocks_per_symbol, lambda period: _closed_form(steps, outputs, period), steps)
     weights = _read_weights(code, spectral)
     forward, flags = _forward(code.points, weights), _forward(code.points, steps.flag_weights)
     backward = _backward(code.points, forward[0].rows)
@@ -297,7 +305,7 @@ def plan_decoder(
         if candidates:
             yield _buffered_decoder(min(candidates, key=lambda plan: plan.luts))
 
-    return _best(code, clocks_per_symbol, at)
+    return _best(code, clocks_per_symbol, at, steps)
 
 
 def _buffered_decoder(core: CorePlan) -> CorePlan:

@@ -37,6 +37,15 @@ def multiplier_luts(field: Field) -> float:
     return width * width * (0.75 if field.p == 2 else 2)
 
 
+def inverts_by_norm(field: Field) -> bool:
+    """Whether a reciprocal is smaller by way of a subfield than by table."""
+    return field.p == 2 and field.degree > 6 and field.degree % 2 == 0
+
+
+def inverse_latency(field: Field) -> int:
+    return 4 if inverts_by_norm(field) else 2
+
+
 @dataclass(frozen=True)
 class Store:
     """The shape of a buffer: `banks` words, each of `lines` × `length` cells."""
