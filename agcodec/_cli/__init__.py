@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 
 from ..model.errors import ToolError
 
-_COMMANDS = ("list", "info", "generate", "verify", "synth", "board", "encode", "decode")
+_COMMANDS = ("list", "info", "generate", "verify", "synth", "board", "encode", "decode", "trace", "compare")
 
 
 class _Parser(argparse.ArgumentParser):

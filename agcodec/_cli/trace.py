@@ -1,0 +1,99 @@
+"""`agcodec trace`: one word through every step of encoding and decoding."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..model.field import Array
+from ..model.spec import load
+from .options import add_code
+from .pictures import check_picture, save_picture
+from .progress import progress
+from .table import aligned
+from .trace_stages import BLANK, Stage, Trace, follow, monomial, polynomials
+
+_SIGNS = {"": " ", "check": "*", "parity": "p", "error": "!", "corrected": "!", "voted": "v"}
+
+
+def add_parser(commands: Any) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        "trace",
+        help="follow one word of a small code through every step",
+        description="Encode a random message, add errors and decode, printing every array on the way.",
+        epilog="example: agcodec trace paper-hermitian --errors 3 --plot trace.png",
+    )
+    add_code(parser)
+    parser.add_argument("--errors", type=int, metavar="N", help="how many symbols to corrupt (default: t)")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="picks the word (default: 0)")
+    parser.add_argument("--non-systematic", action="store_true", help="carry the message in the spectrum")
+    parser.add_argument("--plot", metavar="FILE", help="also draw a flow chart: .png, .svg or .pdf")
+    return parser
+
+
+def _array(stage: Stage) -> Iterator[str]:
+    width = max(2, len(str(max(stage.logs.max(), stage.columns.max()))))
+    yield f"\n{stage.title} ({stage.axes[0]} across, {stage.axes[1]} down)"
+    for block in stage.blocks():
+        yield "    |" + "".join(f" {label:>{width}} " for label in stage.columns[block])
+        yield "----+" + "-" * (width + 2) * len(stage.columns[block])
+        for label, logs, marks in zip(stage.rows, stage.logs[:, block], stage.marks[:, block], strict=True):
+            cells = zip(logs, marks, strict=True)
+            yield f"{label:>3} |" + "".join(
+                f" {'.' if v == BLANK else v:>{width}}{_SIGNS[m]}" for v, m in cells
+            )
+
+
+def _steps(trace: Trace) -> list[str]:
+    curve = trace.code.curve
+
+    def logs(values: Array) -> list[str]:
+        return [f"{log:>2}" for log in curve.field.log(values).ravel()]
+
+    rows = [["weight", "cell", "S", "votes (value:count)", "discrepancies", "leading monomials after"]]
+    for step in trace.steps:
+        ballots = zip(logs(step.candidates), step.votes[:, 0], strict=True)
+        votes = " ".join(f"{value.strip()}:{count}" for value, count in ballots if count) or "none"
+        leads = " ".join(monomial(curve, lead) for lead in np.ravel(step.leads))
+        cell, syndrome = monomial(curve, step.weight), logs(step.syndrome)[0]
+        discrepancies = " ".join(logs(step.discrepancies))
+        rows.append(
+            [str(step.weight), cell, syndrome, votes if step.voted else "known", discrepancies, leads]
+        )
+    return aligned(rows)
+
+
+def _report(trace: Trace) -> Iterator[str]:
+    code = trace.code
+    yield f"{code.spec}: n = {code.n}, k = {code.k}, d = {code.d}"
+    yield "Values are logs to base a (alpha), and -1 is zero."
+    yield "Marks: p parity point, * check, ! error, v voted; a dot is no point, or no value yet."
+    for stage in trace.before:
+        yield from _array(stage)
+    yield "\nBMS steps (one vote, discrepancy and leading monomial a lane)"
+    yield from _steps(trace)
+    yield "\nError basis"
+    yield from (f"f{row} = {text}" for row, text in enumerate(polynomials(trace.basis)))
+    for stage in trace.after:
+        yield from _array(stage)
+    yield f"\n{trace.outcome}"
+
+
+def run(args: argparse.Namespace) -> int:
+    code = load(args.code)
+    if args.seed < 0:
+        raise ValueError(f"--seed must not be negative, as {args.seed} is")
+    if args.plot is not None:
+        check_picture(args.plot)
+    with progress("trace"):
+        errors = code.t if args.errors is None else args.errors
+        trace = follow(code._description, errors, args.seed, not args.non_systematic)
+        if args.plot is not None:
+            from .trace_plot import flow_chart
+
+            save_picture(flow_chart(trace), args.plot)
+    print("\n".join(line.rstrip() for line in _report(trace)))
+    return 0 if trace.recovered else 1

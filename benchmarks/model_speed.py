@@ -1,0 +1,109 @@
+"""The model's speed against `galois`, and its memory. Run it alone, or through `make bench`."""
+
+from __future__ import annotations
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import agcodec
+
+# For each code: the words in a batch, and the least speed wanted, as a multiple of galois's.
+_SPEEDS = {"rs-g709": (20_000, 3.0), "hermitian-64": (100_000, 10.0), "hermitian-512": (3_000, 0.2)}
+_GALOIS_WORDS = 2_000
+_MANY = 1_000_000
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    value: float
+    unit: str
+    target: float
+    met: bool
+
+
+def _batch(code: agcodec.Code, words: int) -> tuple[Any, Any]:
+    """Messages, and their codewords with t errors each."""
+    rng = np.random.default_rng(0)
+    messages = rng.integers(code.q, size=(words, code.k))
+    received = code.encode(messages)
+    places = rng.random(received.shape).argsort(axis=1)[:, : code.t]
+    received[np.arange(words)[:, None], places] ^= rng.integers(1, code.q, size=places.shape)
+    return messages, received
+
+
+def _words_a_second(decode: Callable[[Any], Any], messages: Any, received: Any) -> float:
+    """The best of three runs in CPU time, after one that compiles or builds tables."""
+    decode(received[:100])
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        decoded = decode(received)
+        seconds.append(time.process_time() - start)
+        if not np.array_equal(decoded, messages):
+            raise RuntimeError("a word was decoded wrongly")
+    return len(received) / min(seconds)
+
+
+def _speed(name: str, words: int) -> float:
+    code = agcodec.load(name)
+    return _words_a_second(lambda received: code.decode(received).message, *_batch(code, words))
+
+
+def _galois_speed() -> float:
+    import galois
+
+    theirs = galois.ReedSolomon(255, 239, c=0)
+    messages, received = _batch(agcodec.load("rs-g709"), _GALOIS_WORDS)
+    return _words_a_second(theirs.decode, messages, theirs.field(received))
+
+
+def _growth() -> list[Row]:
+    code = agcodec.load("hermitian-64")
+    tenth = _batch(code, _MANY // 10)[1]
+    many, seconds = np.tile(tenth, (10, 1)), []
+    for words in (tenth, tenth, many):
+        start = time.process_time()
+        code.decode(words)
+        seconds.append(time.process_time() - start)
+    tracemalloc.start()
+    result = code.decode(many)
+    megabytes = (
+        tracemalloc.get_traced_memory()[1] - sum(part.nbytes for part in vars(result).values())
+    ) / 1e6
+    tracemalloc.stop()
+    ratio = seconds[2] / seconds[1]
+    return [
+        Row("`hermitian-64`, time for ten times the words", ratio, "times", 12, ratio <= 12),
+        Row("`hermitian-64`, working memory for a million words", megabytes, "MB", 1000, megabytes < 1000),
+    ]
+
+
+def measure() -> list[Row]:
+    reference, rows = _galois_speed(), []
+    for name, (words, target) in _SPEEDS.items():
+        speed = _speed(name, words)
+        label = f"`{name}`, {speed:,.0f} words a second"
+        rows.append(Row(label, speed / reference, "times `galois`", target, speed / reference >= target))
+    return rows + _growth()
+
+
+def markdown(rows: list[Row]) -> str:
+    lines = [
+        f"| {r.name} | {r.value:.3g} {r.unit} | {r.target:g} | {'yes' if r.met else 'no'} |" for r in rows
+    ]
+    method = (
+        "Each batch has t errors in every word. Speeds are the best of three runs in CPU time, against "
+        "`galois` decoding RS(255,239) in the same process once it has compiled. Memory is the peak that "
+        "`tracemalloc` sees, less the input and the result."
+    )
+    return "\n".join(["| Decoding | Measured | Target | Met |", "|---|---|---|---|", *lines, "", method])
+
+
+if __name__ == "__main__":
+    print(markdown(measure()))

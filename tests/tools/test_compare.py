@@ -1,0 +1,94 @@
+"""`compare`: closed forms against exact sums and against the decoder."""
+
+import json
+import math
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from agcodec._cli import error_rates
+
+
+@pytest.mark.parametrize("chance", [Fraction(1, 10**9), Fraction(1, 100), Fraction(1, 2), Fraction(99, 100)])
+@pytest.mark.parametrize(("count", "trials"), [(0, 1), (0, 3), (8, 255), (254, 255), (20, 600), (300, 600)])
+def test_the_binomial_tail(count, trials, chance):
+    wrong, whole = chance.numerator, chance.denominator
+    ways = sum(
+        math.comb(trials, e) * wrong**e * (whole - wrong) ** (trials - e)
+        for e in range(count + 1, trials + 1)
+    )
+    expected = float(Fraction(ways, whole**trials))
+    assert error_rates.more_than(count, trials, float(chance)) == pytest.approx(
+        expected, rel=1e-9, abs=1e-300
+    )
+
+
+def test_confidence_intervals():
+    assert error_rates.interval(0, 100) == pytest.approx((0, 1 - 0.025**0.01))
+    assert error_rates.interval(100, 100) == pytest.approx((0.025**0.01, 1))
+    assert error_rates.interval(5, 10) == pytest.approx((0.187086, 0.812914), abs=1e-6)
+
+
+def test_the_figures_of_the_manual(agcodec_run):
+    rows = json.loads(agcodec_run("compare hermitian-4096 rs-g709 rs:q=4096,n=2731,k=2561 --json").out)
+    assert [(row["bits"], row["t"], round(row["ebn0_db"], 2)) for row in rows] == [
+        (32768, 71, 7.21),
+        (2040, 8, 8.69),
+        (32772, 85, 6.98),
+    ]
+
+
+def test_a_code_that_corrects_nothing_by_hand(agcodec_run):
+    (row,) = json.loads(agcodec_run("compare rs:q=5,n=4,k=3 --target 1e-3 --json").out)
+    flip = math.erfc(math.sqrt(3 * math.log2(5) / 12 * 10 ** (row["ebn0_db"] / 10))) / 2
+    assert 1 - (1 - flip) ** 12 == pytest.approx(1e-3)
+
+
+def test_the_closed_form_lies_within_the_simulated_intervals(agcodec_run):
+    codes = "paper-hermitian curve:q=13,equation=y^2=x^3+2x+6,m=7 hcrs:q=8,m=5 rs:q=16,n=15,k=9"
+    codes += " cyclic2d:q=8,zeros=[[0,0],[1,0],[0,1],[3,5]]"
+    rows = json.loads(
+        agcodec_run(f"compare {codes} --simulate --words 3000 --seed 1 --json --plot c.svg").out
+    )
+    assert [len(row["simulated"]) for row in rows] == [3] * 5
+    outside = 0
+    for point in (point for row in rows for point in row["simulated"]):
+        rate, (low, high) = point["word_error_rate"], point["interval"]
+        assert abs(point["word_errors"] - 3000 * rate) < 4 * math.sqrt(3000 * rate * (1 - rate))
+        outside += not low < rate < high < 2.5 * low
+    assert outside <= 2  # A 95% interval misses one time in twenty.
+    assert "simulated" in Path("c.svg").read_text()
+
+
+@pytest.mark.parametrize(("axis", "caption"), [("ebn0", "7.83 dB"), ("ser", "5.08e-03")])
+def test_table_and_plot_agree(agcodec_run, axis, caption):
+    result = agcodec_run(f"compare hermitian-64 hermitian:q=4,k=1 --target 1e-6 --axis {axis} --plot c.svg")
+    assert result.out.splitlines()[2].split() == [
+        "hermitian-64",
+        "16",
+        "64",
+        "48",
+        "5",
+        "256",
+        "0.750",
+        "5.08e-03",
+        "7.83",
+    ]
+    assert caption in Path("c.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "rs-dbv",
+        "--target 0",
+        "--target nan",
+        "--words 5",
+        "--simulate --words 0",
+        "--simulate --words 99999999999",
+    ],
+)
+def test_refusals(agcodec_run, arguments):
+    result = agcodec_run(f"compare rs-dvb {arguments} --plot c.png")
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1) and not Path("c.png").exists()
