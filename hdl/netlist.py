@@ -54,6 +54,8 @@ class Node:
     bypass: tuple[int, ...] = ()
     """The write ports whose data a read port sees in the same clock."""
     attributes: dict[str, Any] = field(default_factory=dict)
+    origin: tuple[str, int] | None = None
+    """The Python file and line that made it."""
 
 
 @dataclass
@@ -92,6 +94,7 @@ class _Lowering:
         self.same: dict[int, int] = {}
         self.count = len(source.cells)
         self.module = 0
+        self.origin = None
         self.shared: dict[tuple[Any, ...], Bits] = {}
         self.write_ports: dict[int, list[int]] = {}
 
@@ -104,7 +107,7 @@ class _Lowering:
             if isinstance(cell, _nir.SyncWritePort):
                 self.write_ports.setdefault(cell.memory, []).append(index)
         for index, cell in enumerate(self.source.cells[1:], 1):
-            self.module = cell.module_idx
+            self.module, self.origin = cell.module_idx, cell.src_loc
             result = self.cell(index, cell)
             self.same.update(zip(bits_of(index, len(result)), result, strict=True))
         self.fold()
@@ -115,7 +118,7 @@ class _Lowering:
 
     def add(self, node: Node) -> Bits:
         self.count += 1
-        self.nodes[self.count] = node
+        self.nodes[self.count], node.origin = node, self.origin
         return bits_of(self.count, node.width)
 
     def op(self, op: str, width: int, *inputs: Iterable[int]) -> Bits:
@@ -159,7 +162,7 @@ class _Lowering:
                 node.bypass = tuple(self.write_ports[cell.memory].index(i) for i in cell.transparent_for)
             case _:
                 raise NotImplementedError(f"no Verilog for this {type(cell).__name__} at {cell.src_loc}")
-        self.nodes[index] = node
+        self.nodes[index], node.origin = node, self.origin
         return ()
 
     def operator(self, op: str, width: int, a: Bits, *rest: Bits) -> Bits:
@@ -324,7 +327,27 @@ class _Lowering:
                         names[place, bit >> 16] = (rank, f"{text}_{start}" if start else text)
         for index, node in self.nodes.items():
             node.name = node.name or names.get((node.module, index), (0, ""))[1]
-        return {key: name for key, (_, name) in names.items()}
+        aliases = {key: name for key, (_, name) in names.items()}
+        self.name_delays(aliases)
+        return aliases
+
+    def name_delays(self, aliases: dict[tuple[int, int], str]) -> None:
+        """A nameless register that holds `x` of two clocks ago becomes `x_d2`."""
+        delays: dict[int, tuple[str, int]] = {}
+        for index, node in self.nodes.items():
+            if node.op != "reg" or node.name:
+                continue
+            source = node.inputs[0][0] >> 16
+            # Look past a reset and an enable.
+            while source and self.nodes[source].op == "mux" and not self.nodes[source].name:
+                others = {bits[0] >> 16 for bits in self.nodes[source].inputs[:2]} - {0, index}
+                source = others.pop() if len(others) == 1 else 0
+            if source:
+                name, clocks = delays.get(
+                    source, (aliases.get((node.module, source), self.nodes[source].name), 0)
+                )
+                if name:
+                    delays[index], node.name = (name, clocks + 1), f"{name}_d{clocks + 1}"
 
 
 def _operands(node: Node, width: int) -> list[Bits]:

@@ -24,7 +24,6 @@ from ._scoreboard import Mismatch, compare, locate
 from ._stimulus import Case, Stimulus
 
 SIMULATORS = ("amaranth", "icarus", "verilator")
-DEFAULT_WORDS = 128
 # A simulation starts afresh after about this many beats, which bounds memory.
 _BATCH_BEATS = 1 << 21
 
@@ -37,6 +36,11 @@ def choose_simulator(name: str | None) -> str:
     if missing[name]:
         raise ToolError(f"{missing[name]}; --sim amaranth needs nothing more")
     return name
+
+
+def default_words(code: Code, sim: str | None) -> int:
+    """Verilator gets as many as take about as long as its build."""
+    return min(max((1 << 19) // code.n, 128), 4096) if sim == "verilator" else 128
 
 
 @dataclass
@@ -111,9 +115,10 @@ class Bench:
         return Stimulus(self.contract, self.core.clocks_per_word, self.core.latency, seed)
 
     def verify(
-        self, words: int = DEFAULT_WORDS, seed: int = 0, advance: Callable[[int], object] = int
+        self, words: int | None = None, seed: int = 0, advance: Callable[[int], object] = int
     ) -> Report:
         """Play the standard stimulus. Raises `Mismatch`."""
+        words = words or default_words(self.contract.code, self.sim)
         for batch in _batches(self.stimulus(seed).standard(words)):
             self.play(batch)
             advance(sum(len(case.expected.starts) for case in batch))

@@ -41,6 +41,7 @@ class Stimulus:
         for turn in count():
             scale = min(3**turn, max(_LONGEST_RUN // (32 * self.contract.code.n), 1))
             ways = self.contract.directions
+            busy_words = (depth + 1, 1, int(self.rng.integers(1, depth + 1)))
             plan = [
                 *((self.alone, 1, way) for way in ways),
                 *((self.back_to_back, 19 * scale if way == ways[0] else 7, way) for way in ways),
@@ -48,7 +49,11 @@ class Stimulus:
                 (self.misframed, 12 * scale, None),
                 (self.held, depth + 7, None),
                 (self.lazy, 3 * scale, None),
-                *[(self.interrupted, depth + 2, None), (self.stalled, 2, None)] * 3,
+                *(
+                    (make, size, None)
+                    for busy in busy_words
+                    for make, size in ((self.interrupted, busy), (self.stalled, 2))
+                ),
                 (self.sparse, 6 * scale, None),
                 (self.stalled, 32 * scale, None),
             ]
@@ -108,10 +113,15 @@ class Stimulus:
         return flags
 
     def alone(self, words: list[Array]) -> Case:
-        return replace(self.case("one word, then silence", words), timed=True)
+        return self._timed("one word, then silence", words)
 
     def back_to_back(self, words: list[Array]) -> Case:
-        return replace(self.case("back to back", words), timed=True)
+        return self._timed("back to back", words)
+
+    def _timed(self, name: str, words: list[Array]) -> Case:
+        """Waits a word's time first, which makes an empty core an idle one."""
+        offer = np.arange(self.latency + 2 * (len(words) + 1) * self.period) >= self.period
+        return replace(self.case(name, words, offer), timed=True)
 
     def stalled(self, words: list[Array]) -> Case:
         offer, take = self.rng.choice([(0.9, 0.6), (0.6, 0.9), (0.75, 0.75), (1, 0.7), (0.95, 0.95)])
@@ -128,7 +138,9 @@ class Stimulus:
         return self.case("ready waits for valid", words, lazy=True)
 
     def interrupted(self, words: list[Array], clock: int | None = None) -> Case:
-        clock = int(self.rng.integers(len(words) * self.period)) if clock is None else clock
+        """A reset on `clock`, or else during the last word's turn."""
+        if clock is None:
+            clock = (len(words) - 1) * self.period + int(self.rng.integers(self.period))
         take = self.flags(0.5) if self.rng.random() < 0.3 else ALWAYS
         return self.case("reset in mid-word", words, take=take, reset_at=clock)
 

@@ -46,7 +46,7 @@ def _instance(name: str, kind: str, stimulus: Stimulus, sent: int, due: int) -> 
     contract, drain = stimulus.contract, stimulus.latency + stimulus.period
     width, s, m = contract.data_bits, f"{kind}_s", f"{kind}_m"
     nets = {
-        "clk": "clk",
+        "clk": f"{kind}_clk",
         "rst": f"{kind}_rst",
         "s_axis_tuser": f"{s}[{ERASED}]",
         "m_axis_tuser": f"{m}[35:20]",
@@ -57,6 +57,7 @@ def _instance(name: str, kind: str, stimulus: Stimulus, sent: int, due: int) -> 
         nets[f"{side}_axis_tdata"] = f"{beat}[{width - 1}:0]"
     spare = [f"{m}[19]", f"{m}[17]", *[f"{m}[{DEST}]"] * (kind != "codec"), *[f"{m}[15:8]"] * (width == 8)]
     yield f"  wire {kind}_rst, {s}_valid, {s}_ready, {m}_valid, {m}_ready, {kind}_done;"
+    yield f"  wire {kind}_clk = clk || {kind}_done;"
     yield f"  wire [19:0] {s};"
     yield f"  wire [35:0] {m};"
     yield f"  assign {{{', '.join(spare)}}} = 0;"
@@ -66,7 +67,7 @@ def _instance(name: str, kind: str, stimulus: Stimulus, sent: int, due: int) -> 
     yield f'  {name}_tb_checker #(.CORE("{kind}"), .SENT({sent}), .DUE({due}),'
     yield f"    .RESET_AT({stimulus.latency + 2}), .QUIET({drain}), .PATIENCE({2 * drain + 100})"
     yield f"  ) {kind}_check ("
-    yield f"    .clk(clk), .rst({kind}_rst), .done({kind}_done),"
+    yield f"    .clk({kind}_clk), .rst({kind}_rst), .done({kind}_done),"
     yield f"    .s_beat({s}), .s_valid({s}_valid), .s_ready({s}_ready),"
     yield f"    .m_beat({m}), .m_valid({m}_valid), .m_ready({m}_ready)"
     yield "  );"

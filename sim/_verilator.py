@@ -45,7 +45,6 @@ class VerilatorSimulator:
         self.arguments: list[str] = []
         """Plusargs for the Verilog."""
         (folder / "dut.v").write_text(verilog)
-        (folder / "driver.cpp").write_bytes((files(__package__) / "driver.cpp").read_bytes())
 
     def play(self, runs: Sequence[Run], waveform: Path | None = None) -> list[Trace]:
         script: list[Array] = []
@@ -74,21 +73,12 @@ class VerilatorSimulator:
             return build / "Vdut"
         pins = {"USER": "s_axis_tuser", "DEST": "s_axis_tdest"}
         defines = " ".join(f"-DHAS_{name}={int(port in self._ports)}" for name, port in pins.items())
-        self._call(
-            *(
-                "verilator",
-                "--cc",
-                "--exe",
-                "--prefix",
-                "Vdut",
-                "--top-module",
-                self._top,
-                "--Mdir",
-                build.name,
-            ),
-            *("-Wno-fatal", "-Wno-lint", "--x-assign", "unique", "--output-split-cfuncs", "500"),
-            *("--output-split", "100000", "-CFLAGS", defines, *["--trace"] * trace, "dut.v", "driver.cpp"),
-        )
+        flags = f"--cc --exe --prefix Vdut --top-module {self._top} --Mdir {build.name} -Wno-fatal -Wno-lint"
+        flags += " --x-assign unique --output-split 100000 --output-split-cfuncs 500" + " --trace" * trace
+        self._call("verilator", *flags.split(), "-CFLAGS", defines, "dut.v")
+        # As a file of its own, the driver would cost one more pass over Verilator's headers.
+        with open(build / "Vdut.cpp", "ab") as model:
+            model.write((files(__package__) / "driver.cpp").read_bytes())
         library = _library.setdefault((shutil.which("verilator"), trace), {})
         for name, content in library.items():
             (build / name).write_bytes(content)

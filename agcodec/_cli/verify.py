@@ -13,7 +13,7 @@ from typing import Any
 
 from .. import Code, load
 from ..hdl.options import CoreOptions
-from ..sim._bench import DEFAULT_WORDS, SIMULATORS, Bench, Report, choose_simulator
+from ..sim._bench import SIMULATORS, Bench, Report, choose_simulator, default_words
 from ..sim._scoreboard import Mismatch
 from .options import add_code, add_core_options, core_kinds, core_options
 from .progress import progress
@@ -33,9 +33,8 @@ def add_parser(commands: Any) -> Any:
     parser.add_argument(
         "--words",
         type=_at_least(1),
-        default=DEFAULT_WORDS,
         metavar="N",
-        help=f"words for each core (default: {DEFAULT_WORDS})",
+        help="words for each core (default: 128, and up to 4096 in Verilator)",
     )
     parser.add_argument("--seed", type=_at_least(0), default=0, metavar="S", help="picks the stimulus")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
@@ -60,6 +59,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         sim = choose_simulator(args.sim)
         where, results = {"sim": sim}, _simulated(args, code, sim)
+    args.words = args.words or default_words(code, where.get("sim"))
     cores = {}
     for kind, result in results:
         cores[kind] = result

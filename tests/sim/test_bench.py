@@ -49,11 +49,9 @@ def test_a_flaw_is_named_and_leaves_a_waveform(request, tmp_path, sim, flaw):
 
 
 def test_icarus_reports_an_x(request):
-    """As from a memory that has not been read yet."""
-    verilog = emit(LookupDecoder(CODE), "dut").replace("initial answer__data = 16'h0;", "")
-    verilog = verilog.replace("answer__data <= ", "if (s_axis_tvalid) answer__data <= ")
+    verilog = emit(LookupDecoder(CODE), "dut").replace("m_axis_tdata = {5'h0", "m_axis_tdata = {5'hx")
     with bench(request, "icarus", verilog=verilog) as unknown:
-        with pytest.raises(Mismatch, match=r"m_axis_t\w+ is [01]*X"):
+        with pytest.raises(Mismatch, match="m_axis_tdata is XXXXX000"):
             unknown.verify()
 
 

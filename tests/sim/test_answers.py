@@ -1,0 +1,185 @@
+"""The Verilog against answers that do not come from the model: reference vectors and brute force."""
+
+import itertools
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import agcodec
+from agcodec.hdl.options import CoreOptions
+from agcodec.sim._bench import Bench
+
+FAILED = 1
+VECTORS = [
+    path
+    for folder in filter(None, [os.environ.get("AGCODEC_VECTORS")])
+    for family in ("curve", "rs")
+    for path in sorted(Path(folder, family).glob("*.json"))
+]
+
+
+def slow(*values, id=None, when=True):
+    return pytest.param(*values, id=id, marks=[pytest.mark.slow] * when)
+
+
+def decoder(spec, sim, erasures=False, optimise=1):
+    options = CoreOptions(erasures=erasures, output="codeword")
+    return Bench(agcodec.load(spec), "decoder", options, sim, optimise=optimise)
+
+
+def patterns(code, weight):
+    """Every error word of this weight."""
+    places = np.array(list(itertools.combinations(range(code.n), weight)), dtype=int).reshape(
+        -1, 1, weight or 1
+    )
+    values = np.array(list(itertools.product(range(1, code.q), repeat=weight)))
+    errors = np.zeros((len(places), len(values), code.n), dtype=np.int16)
+    np.put_along_axis(errors, np.broadcast_to(places, (len(places), *values.shape)), values[None], axis=2)
+    return errors.reshape(-1, code.n)
+
+
+def add(code, a, b, sign=1):
+    """Digit by digit, as the format defines symbols."""
+    p = next(p for p in range(2, code.q + 1) if code.q % p == 0)
+    places = [p**i for i in range(16) if p**i < code.q]
+    return sum((a // place + sign * (b // place)) % p * place for place in places)
+
+
+def check_vectors(vectors, kind, sim):
+    code = agcodec.load(vectors["code"])
+    with Bench(code, kind, CoreOptions(erasures=True, output="codeword"), sim, optimise=0) as bench:
+        if kind != "decoder":
+            symbols, status = bench.send([case["message"] for case in vectors["encode"]], decode=False)
+            assert symbols.tolist() == [case["codeword"] for case in vectors["encode"]]
+            assert not status.any()
+        if kind != "encoder" and vectors["decode"]:
+            erased = [np.isin(range(code.n), case["erasures"]) for case in vectors["decode"]]
+            symbols, status = bench.send([case["received"] for case in vectors["decode"]], erased)
+            for case, word, user in zip(vectors["decode"], symbols, status, strict=True):
+                assert word.tolist() == (case["codeword"] or case["received"]), case["note"]
+                changed = int((word != case["received"]).sum())
+                assert user == (changed << 2 if case["codeword"] else FAILED), case["note"]
+
+
+def vector_test(kind, quick):
+    """Without the vectors there is no test, rather than a skipped one."""
+
+    @pytest.mark.parametrize("path", [slow(path, id=path.stem, when=not quick(path)) for path in VECTORS])
+    def test(path, icarus, verilator):
+        vectors = json.loads(path.read_text())
+        large = vectors["n"] > (30 if kind == "codec" else 255) and kind != "encoder"
+        check_vectors(vectors, kind, "verilator" if large else "icarus")
+
+    return test if VECTORS else None
+
+
+test_encoder_gives_the_vectors = vector_test("encoder", lambda path: path.stem != "hermitian-512")
+test_decoder_gives_the_vectors = vector_test("decoder", lambda path: path.stem != "hermitian-512")
+test_codec_gives_the_vectors = vector_test(
+    "codec", lambda path: path.stem in ("rs-q8-n7-k4-f1", "hermitian-q4-m4")
+)
+
+
+def test_a_word_next_to_a_shortened_position_fails_and_the_next_is_clean(icarus):
+    word = [0, 0, 0, 0, 0, 0, 10, 12, 13, 10]
+    with decoder("rs:q=16,n=10,k=6", "icarus") as bench:
+        symbols, status = bench.send([word, [0] * 10], stalls=False)
+    assert (symbols.tolist(), status.tolist()) == ([word, [0] * 10], [FAILED, 0])
+
+
+def test_double_errors_land_on_another_codeword_or_fail(icarus):
+    with decoder("rs:q=8,n=7,k=5,first_root=1", "icarus") as bench:
+        words = patterns(bench.contract.code, 2)
+        symbols, status = bench.send(words, stalls=False)
+    assert (len(words), (status == 1 << 2).sum(), (status == FAILED).sum()) == (1029, 735, 294)
+    assert ((symbols != 0).sum(axis=1) == np.where(status == FAILED, 2, 3)).all()
+
+
+@pytest.mark.parametrize(
+    ("spec", "decodable"),
+    [
+        ("rs:q=8,n=7,k=3", 1079),
+        ("rs:q=4,n=3,k=2", 1),
+        slow("rs:q=7,n=6,k=1,first_root=2", 1 + 6 * 6 + 15 * 36),
+        slow("rs:q=8,n=7,k=2,shorten=1", 1 + 6 * 7 + 15 * 49),
+        slow("hermitian:q=4,m=5", 1 + 8 * 3 + 28 * 9),
+        slow("hermitian:q=9,m=7,points=nonzero", None),
+        slow("curve:q=7,equation=y^2=x^3+2,m=5", None),
+        slow("hcrs:q=4,m=5", 1 + 9 * 3 + 36 * 9),
+        slow("cyclic2d:q=5,zeros=[[1,1],[2,1],[1,2],[3,3],[0,2]]", None),
+    ],
+)
+def test_one_word_for_every_syndrome(spec, decodable, verilator):
+    """The words that are zero on the message are one from each coset of the code."""
+    with decoder(spec, "verilator", optimise=0) as bench:
+        code = bench.contract.code
+        words = np.zeros((code.q ** (code.n - code.k), code.n), dtype=int)
+        words[:, code.k :] = list(itertools.product(range(code.q), repeat=code.n - code.k))
+        symbols, status = bench.send(words)
+    errors = np.vstack([np.zeros((1, code.n), int), *(patterns(code, e + 1) for e in range(code.t))])
+    cosets = add(code, errors, code.encode(errors[:, : code.k]), -1)[:, code.k :]
+    rows = cosets @ code.q ** np.arange(code.n - code.k)[::-1]
+    expected, flags = words.copy(), np.full(len(words), FAILED)
+    expected[rows], flags[rows] = add(code, words[rows], errors, -1), (errors != 0).sum(axis=1) << 2
+    assert (symbols == expected).all() and (status == flags).all()
+    assert (status != FAILED).sum() == (decodable or len(errors))
+    print(f"{spec}: {len(words)} syndromes, {len(errors)} decode")
+
+
+@pytest.mark.slow
+def test_every_pattern_of_up_to_three_errors_in_the_papers_code(verilator):
+    rng, total = np.random.default_rng(0), 0
+    with decoder("paper-hermitian", "verilator") as bench:
+        code = bench.contract.code
+        for weight in (1, 2, 3):
+            every = patterns(code, weight)
+            for errors in np.array_split(every, len(every) // 50_000 + 1):
+                sent = code.encode(rng.integers(code.q, size=(len(errors), code.k)))
+                symbols, status = bench.send(add(code, sent, errors), stalls=False)
+                assert (symbols == sent).all() and (status == weight << 2).all()
+                total += len(errors)
+    assert total == 1_054_144
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "hermitian:q=4,m=5",
+        "rs:q=9,n=8,k=3",
+        slow("hermitian-64"),
+        slow("curve:q=13,equation=y^2=x^3+2*x+6,m=7"),
+        slow("hcrs:q=5,m=5"),
+        slow("cyclic2d:q=5,zeros=[[1,1],[2,1],[1,2],[3,3]]"),
+    ],
+)
+def test_errors_and_erasures_at_the_edges(spec, icarus):
+    rng, code = np.random.default_rng(1), agcodec.load(spec)
+    place, (x, y) = np.arange(code.n), code.points.T
+    orders = [place, place[::-1], np.roll(place, -code.k), np.argsort(x != 0), np.argsort(y != 0)]
+    cases = []
+    for rank in map(np.argsort, orders):
+        erasures = [rank < count for count in (0, 1, code.d - 1, code.d, code.n)]
+        cases += [(rank < code.t, erasures[0]), (rank < 1 + (code.d - 2) // 2, erasures[1])]
+        # Erased symbols that hold junk, and that hold the right value.
+        cases += [(flags & wrong, flags) for flags in erasures[2:] for wrong in (True, rank % 2 == 0, False)]
+    wrong, erased = map(np.array, zip(*cases, strict=True))
+    sent = code.encode(rng.integers(code.q, size=(len(cases), code.k)))
+    received = add(code, sent, wrong * rng.integers(1, code.q, size=sent.shape))
+    with decoder(spec, "icarus", erasures=True) as bench:
+        symbols, status = bench.send(received, erased)
+    good = erased.sum(axis=1) < code.d
+    assert (symbols == np.where(good[:, None], sent, received)).all()
+    assert (status == np.where(good, wrong.sum(axis=1) << 2, FAILED)).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("spec", "fold", "errors"), [("hermitian-512", 1, 32), ("hermitian-4096", 4, 71)])
+def test_the_large_codes_correct_their_full_load(spec, fold, errors, verilator):
+    code = agcodec.load(spec)
+    with Bench(code, "decoder", CoreOptions(clocks_per_symbol=fold), "verilator") as bench:
+        report = bench.verify(words=128)
+    assert report.most_errors == errors and report.failed > 0
+    assert report.clocks_per_word <= fold * code.n

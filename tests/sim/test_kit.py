@@ -1,0 +1,189 @@
+"""What `generate` writes, used as an engineer without Python would."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import agcodec
+from agcodec._cli import main
+from agcodec.sim import _kit
+
+SMALL = "rs:q=8,n=7,k=3"
+ALL_CORES = ["--core", "encoder", "--core", "decoder", "--core", "codec"]
+FAMILIES = [
+    "hermitian:q=9,m=8",
+    "curve:q=8,equation=y^2+y=x^3+x,m=5",
+    "hcrs:q=5,m=5",
+    "cyclic2d:q=4,zeros=[[1,1],[2,1],[1,2]]",
+    "rs:q=512,n=12,k=7",
+]
+
+
+def generate(folder, spec=SMALL, *options, name="x"):
+    assert main(["generate", spec, "-o", str(folder), "--name", name, *options]) == 0
+    return folder
+
+
+def shell(command, folder):
+    return subprocess.run(command, shell=True, cwd=folder, capture_output=True, text=True)
+
+
+def bench(folder):
+    return shell("iverilog -g2012 *.v && vvp a.out", folder)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("spec", "erasures", "fold"),
+    [
+        pytest.param(
+            spec,
+            erasures,
+            fold,
+            marks=[pytest.mark.slow] * ((spec, erasures, fold) != (FAMILIES[3], True, 1)),
+        )
+        for spec in FAMILIES
+        for erasures in (False, True)
+        for fold in (1, 4)
+    ],
+)
+def test_the_kit_passes_lint_and_its_bench(spec, erasures, fold, tmp_path, icarus, verilator):
+    generate(tmp_path, spec, *ALL_CORES, *["--erasures"] * erasures, "--clocks-per-symbol", str(fold))
+    done = bench(tmp_path)
+    assert (done.returncode, done.stdout.split()[-1], done.stderr) == (0, "PASS", "")
+    assert done.stdout.count("words right") == 3
+    for kind in ("encoder", "decoder", "codec"):
+        lint = shell(f"verilator --lint-only x_{kind}.v", tmp_path)
+        assert (lint.returncode, lint.stderr) == (0, "")
+
+
+def test_the_bench_fails_with_a_decoder_of_another_modulus(tmp_path, icarus):
+    ours, theirs = generate(tmp_path / "ours"), generate(tmp_path / "theirs", SMALL + ",modulus=13")
+    assert bench(ours).returncode == 0
+    (theirs / "x_decoder.v").replace(ours / "x_decoder.v")
+    done = bench(ours)
+    assert done.returncode and "FAIL decoder: word" in done.stdout and "PASS" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("port", "wiring", "message"),
+    [
+        ("m_axis_tvalid", "1'b0 && ({})", "hangs"),
+        ("s_axis_tready", "1'bx ^ ({})", "is X"),
+        ("m_axis_tuser", "m_axis_tvalid ? ({}) : 16'hx", "is X"),
+        ("m_axis_tuser", "16'h2 | ({})", "expected"),
+        ("m_axis_tdata", "8'h80 | ({})", "expected"),
+        ("m_axis_tuser", "(m_axis_tlast || m_axis_tready) ? ({}) : 16'h100", "while it was stalled"),
+    ],
+)
+def test_the_bench_names_what_is_wrong(port, wiring, message, tmp_path, icarus):
+    source = generate(tmp_path, SMALL, "--core", "encoder") / "x_encoder.v"
+    top, _, rest = source.read_text().partition("endmodule")
+    top, count = re.subn(rf"(assign {port} = )([^;]*)", lambda found: found[1] + wiring.format(found[2]), top)
+    source.write_text(f"{top}endmodule{rest}")
+    done = bench(tmp_path)
+    assert count == 1 and done.returncode and message in done.stdout
+
+
+@pytest.mark.parametrize(("target", "verdict"), [("sim", "PASS"), ("lint", "verilator")])
+def test_fusesoc_targets(target, verdict, tmp_path, icarus, verilator, monkeypatch):
+    for variable in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    folder = generate(tmp_path / "kit", name="on")
+    command = re.search(r"`(fusesoc [^`]*)`", (folder / "on.md").read_text())[1].replace("\n", " ")
+    command = command.replace("sim", target).replace(
+        "fusesoc", f"{shlex.quote(sys.executable)} -m fusesoc.main"
+    )
+    done = shell(command, folder)
+    assert done.returncode == 0 and verdict in done.stdout, done.stdout + done.stderr
+    source = folder / "on_decoder.v"
+    source.write_text(source.read_text().replace("assign m_axis_tlast = ", "assign m_axis_tlast = 2'h2 & "))
+    assert shell(command.replace(" run ", " run --clean "), folder).returncode
+
+
+def test_the_datasheets_command_gives_the_same_bytes_in_another_folder(tmp_path):
+    spec = tmp_path / "my-code.toml"
+    spec.write_text('family = "curve"\nq = 4\nequation = "y**2 + y = x**3"  # */ `include "x"\nm = 3\n')
+    assert main(["generate", str(spec), "-o", str(tmp_path / "first"), "--erasures", "--non-systematic"]) == 0
+    first = contents(tmp_path / "first")
+    assert sorted(first) == [
+        f"my_code{end}" for end in (".core", ".json", ".md", "_decoder.v", "_encoder.v", "_tb.v")
+    ]
+    assert not any(str(tmp_path).encode() in text or b"site-packages" in text for text in first.values())
+    (second := tmp_path / "second").mkdir()
+    command = shlex.split(re.search(r"(?m)^agcodec (generate .*)", first["my_code.md"].decode())[1])
+    program = "import sys, agcodec._cli as cli; sys.exit(cli.main())"
+    subprocess.run([sys.executable, "-c", program, *command], cwd=second, check=True)
+    assert contents(second) == first
+
+
+def test_cores_of_different_names_go_into_one_design_as_the_datasheets_show(tmp_path, icarus, verilator):
+    top = ["module top (input wire clk, input wire rst);"]
+    for name, spec in {"verilator": SMALL, "verilator_": "rs:q=5,n=4,k=2"}.items():
+        generate(tmp_path, spec, "--erasures", name=name)
+        (tmp_path / f"{name}_tb.v").unlink()
+        top.append("if (1) begin")
+        for template in re.findall(r"```verilog\n(.*?)```", (tmp_path / f"{name}.md").read_text(), re.S):
+            nets = re.findall(r"\((\w+_t\w+)\),? +// \w+(.*)", template)
+            top += [*(f"wire{width} {net};" for net, width in nets), template]
+        top.append("end")
+    (tmp_path / "top.v").write_text("\n".join([*top, "endmodule\n"]))
+    for command in ("iverilog -g2005 *.v", "verilator --lint-only *.v"):
+        done = shell(command, tmp_path)
+        assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_json_and_the_datasheet_describe_this_very_core(tmp_path):
+    generate(tmp_path, "rs:q=16,n=15,k=9", *ALL_CORES, "--erasures")
+    facts = json.loads((tmp_path / "x.json").read_text())
+    assert [facts["code"][key] for key in ("q", "modulus", "n", "k", "d", "t")] == [16, 19, 15, 9, 7, 3]
+    assert facts["points"] == agcodec.load(facts["code"]["spec"]).points.tolist()
+    assert facts["options"]["erasures"] and facts["cores"]["decoder"]["clocks_per_word"] == 15
+    for kind, core in facts["cores"].items():
+        header = (
+            (tmp_path / f"x_{kind}.v")
+            .read_text()
+            .partition(f"module {core['module']} (")[2]
+            .partition(");")[0]
+        )
+        ports = re.findall(r"put wire (?:\[(\d+):0\] )?(\w+)", header)
+        assert {port: int(top or 0) + 1 for top, port in ports} == core["ports"]
+    assert "message   1 2 3 4 5 6 7 8 9\nparity    9 8 9 3 a 0\n" in (tmp_path / "x.md").read_text()
+
+
+def test_vendor_tools_find_nothing_that_they_dislike(tmp_path):
+    text = (generate(tmp_path, "hermitian:q=4,m=4", "--core", "decoder") / "x_decoder.v").read_text()
+    modules = dict(re.findall(r"(?ms)^module (\w+) \((.*?)^endmodule", text))
+    assert {f"x_decoder__{unit}" for unit in ("dft", "bms", "lfsr")} < set(modules)
+    assert all(name.startswith("x_decoder") for name in modules)
+    assert all(re.search(r"assign|always|x_decoder__", body) for body in modules.values())
+    assert not re.search(r"'[bh]\w*[xz]|\\|always @\*", text)
+
+
+@pytest.mark.parametrize("name", ["", "2d", "a-b", "a b", "a$b", "../x", "x\n", "é", "module", "x" * 81])
+def test_a_bad_name_is_refused(name, tmp_path, capsys):
+    assert main(["generate", SMALL, "-o", str(tmp_path / "out"), "--name", name]) == 2
+    assert "Verilog identifier" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_files_appear_all_together_or_not_at_all(tmp_path, monkeypatch, capsys):
+    (tmp_path / "x_encoder.v").write_text("old")
+    (tmp_path / "x.md").mkdir()
+    assert main(["generate", SMALL, "-o", str(tmp_path), "--name", "x"]) == 2
+    assert "x.md" in capsys.readouterr().err
+    (tmp_path / "x.md").rmdir()
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_kit, "datasheet", interrupt)
+    assert main(["generate", SMALL, "-o", str(tmp_path), "--name", "x"]) == 130
+    assert contents(tmp_path) == {"x_encoder.v": b"old"}
