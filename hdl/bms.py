@@ -95,6 +95,7 @@ class _Engine:
             self._give_locator(f[0], discrepancies[0], leads[0])
         else:
             self._give_basis(f)
+        ring.close()
 
     def _past(self, lane: int, clock: int) -> Value:
         """Whether this lane's leading product has a power of y of a or more."""
@@ -138,8 +139,8 @@ class _Engine:
             new = {
                 p: gf.scale(self.quotients[j], g[j][p], tap) if p in g[j] else tap for p, tap in f[j].items()
             }
-            updated.append(logic.delay_all(new, 1, f"f{j}"))
-            for p, tap in logic.delay_all(updated[j], plan.ring - 2, f"f{j}").items():
+            updated.append(logic.delay_all(new, 1))
+            for p, tap in ring.lap(updated[j]).items():
                 self.m.d.sync += f[j][p].eq(Mux(ring.held("fresh", -1), 0, tap))
             for p in sorted(f[j].keys() | g[j].keys()):
                 leaving[j][p] = Mux(self.grows[j], f[j].get(p, gf.zero), g[j].get(p, gf.zero))
@@ -147,7 +148,7 @@ class _Engine:
             head = ring.carry(self.grows[j], 0, plan.ring - 1) if j in self.lanes else Const(0, 1)
             # A run's first step still applies the last decisions of the run before.
             stale = ring.held("restart", plan.ring - 1) | ring.held("fresh", -1)
-            ring.shift(f"g{j}", taps, head, g[(j + self.steps.hop) % self.curve.a], stale)
+            ring.shift(taps, head, g[(j + self.steps.hop) % self.curve.a], stale)
         return updated
 
     def _windows(self) -> list[dict[int, Value]]:
@@ -156,20 +157,20 @@ class _Engine:
         needed, at = plan.folding.holding(self.steps.carried[1]), plan.syndrome_at
 
         def fixed(name: str, newest: Value) -> dict[int, Value]:
-            (taps,) = ring.registers(name, needed.any(axis=0, keepdims=True), width)
+            (taps,) = ring.registers(name, np.asarray(needed.any(axis=0, keepdims=True)), width)
             clear = ring.held("restart", -1) if self.steps.closed_form else None
-            ring.shift(name, taps, ring.carry(newest, at, plan.ring - 1), taps, clear)
+            ring.shift(taps, ring.carry(newest, at, plan.ring - 1), taps, clear)
             return taps
 
         def hopping(name: str, newest: list[Value]) -> list[dict[int, Value]]:
             taps = ring.registers(name, needed, len(newest[0]))
             for j, head in enumerate(newest):
                 onward = taps[(j + self.steps.hop) % self.curve.a]
-                ring.shift(f"{name}{j}", taps[j], ring.carry(head, at, plan.ring - 1), onward)
+                ring.shift(taps[j], ring.carry(head, at, plan.ring - 1), onward)
             return taps
 
         if not self.steps.overflows:
-            return [logic.delay_all(fixed("s", self.syndrome), 1, "s")] * len(self.lanes)
+            return [logic.delay_all(fixed("s", self.syndrome), 1)] * len(self.lanes)
         past = [self._past(j, at) for j in range(self.curve.a)]
         if plan.fold == 1:
             windows = hopping("s", [logic.wire(Mux(flag, self.overflowed, self.syndrome)) for flag in past])
@@ -181,7 +182,7 @@ class _Engine:
                 hopping("past", past),
             )
             windows = [{p: Mux(flag, overflowed[p], plain[p]) for p, flag in row.items()} for row in flags]
-        return [logic.delay_all(windows[j], 1, "s") for j in self.lanes]
+        return [logic.delay_all(windows[j], 1) for j in self.lanes]
 
     def _partial(self, lane: int, f: dict[int, Value], window: dict[int, Value], lower: Value) -> Value:
         """At `partial_at`: the lane's discrepancy, less the term in the new syndrome."""
@@ -302,8 +303,8 @@ class _Engine:
         ]
         valid = logic.pulse(logic.wire(clock.active & ring.held("readout", 0)), 2)
         line = logic.table(weights[:, 0] % curve.a, [row])
-        address = (logic.delay(part, 2) for part in (ring.held("word", 0), line, tau))
-        logic.send(logic.cell(valid, *address, Cat(taps)), ports.taps)
+        word, line, tau = (logic.delay(part, 2) for part in (ring.held("word", 0), line, tau))
+        logic.send(logic.cell(valid, word, line, tau, Cat(taps)), ports.taps)
         self.m.d.comb += ports.done.eq(logic.pulse(logic.wire(clock.final & ring.held("final", 0)), 2))
 
     def _give_locator(self, f: dict[int, Value], discrepancy: Value, lead: Value) -> None:

@@ -45,13 +45,14 @@ class Encoder(Core):
             cells = to_message_cells(logic, cells, code)
         m.d.comb += pacer.arrived.eq(logic.pulse(framer.ended, int(cells is not framer.o)))
 
-        for name, build, unit_plan in (
-            ("dft", DFT, plan.dft),
-            ("lfsr", LFSR, plan.lfsr),
-            ("idft", DFT, plan.idft),
-        ):
-            if unit_plan:
-                m.submodules[name] = unit = build(unit_plan)
+        units = {
+            "dft": plan.dft and DFT(plan.dft),
+            "lfsr": plan.lfsr and LFSR(plan.lfsr),
+            "idft": plan.idft and DFT(plan.idft),
+        }
+        for name, unit in units.items():
+            if unit:
+                m.submodules[name] = unit
                 logic.send(cells, unit.i)
                 m.d.comb += unit.start.eq(done)
                 cells, done = unit.o, unit.done

@@ -15,7 +15,7 @@ from .arithmetic import Arithmetic, element_width
 from .bms import taps_layout
 from .logic import Logic, Loop, any_of, cell_layout
 from .plan.lfsr import LFSRPlan
-from .plan.timing import Store, bits, ceil_div
+from .plan.timing import Store, bits, ceil_div, delays_in_ram
 
 _Taps = Callable[[Value, Value, Value], dict[int, Value]]
 
@@ -80,8 +80,9 @@ class LFSR(wiring.Component):
         cells = {id(walk): logic.delay(given) for walk in walks}
         cells |= {id(walk): self._engine(logic, walk, given, taps) for walk in engines}
         value = whichever(walks + engines, "writes", lambda walk: cells[id(walk)], 3)
+        word, line, index = (logic.delay(part, 3) for part in address("writes"))
         valid = logic.pulse(any_of([walk.step["writes"] for walk in walks + engines]), 3)
-        logic.send(logic.cell(valid, *(logic.delay(part, 3) for part in address("writes")), value), self.o)
+        logic.send(logic.cell(valid, word, line, index, value), self.o)
         logic.m.d.comb += self.done.eq(logic.pulse(any_of([walk.step["final"] for walk in engines]), 3))
         return logic.m
 
@@ -123,7 +124,7 @@ class LFSR(wiring.Component):
 
         def taps(word: Value, phase: Value, clock: Value) -> dict[int, Value]:
             address = [logic.delay(part) for part in (word, phase, clock)]
-            loaded = {}
+            loaded: dict[int, Value] = {}
             for members, read in memories:
                 row = read(*address)
                 loaded |= {p: row.word_select(at, gf.width) for at, p in enumerate(members)}
@@ -142,7 +143,8 @@ class LFSR(wiring.Component):
         """RAMs for the loaded taps. Multipliers that are written in the same clocks share one."""
         plan, port, width = self._plan, self.taps, element_width(self._plan.curve.field)
         assert plan.source
-        theirs, groups = plan.source.folding, {}
+        theirs = plan.source.folding
+        groups: dict[tuple[int, ...], dict[int, int]] = {}
         for p in used:
             places = [theirs.place(lag) for lag in plan.folding.lags[p] if lag <= theirs.lags.max()]
             if places:
@@ -171,7 +173,7 @@ class LFSR(wiring.Component):
         multiples = gf.multiples(cell)
 
         sums = {p: Signal(gf.width, name=f"sum_{p}") for p in range(len(folding.lags))}
-        late = logic.delay_all(sums, fold - 1, "sums")
+        late = logic.delay_all(sums, fold - 1, ram=delays_in_ram(fold - 1, len(sums) * gf.width))
         ending = logic.delay(walk.loop.ends[2], 4)
         # Where the given cells outnumber the taps, they push the last word's sums out in time.
         flushed = all(

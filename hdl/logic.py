@@ -12,10 +12,12 @@ from amaranth.lib import data
 from amaranth.lib.memory import Memory
 from numpy.typing import ArrayLike
 
-from .plan.timing import RAM_DELAY, READ_LATENCY, WORD_BITS, Store, bits
+from .plan.timing import READ_LATENCY, WORD_BITS, Store, bits
 
 _LOGIC_TABLE_ADDRESS_BITS = 7
 _BLOCK_RAM_BITS = 1024
+# A multiple of the port widths of common block RAMs.
+_DELAY_RAM_WIDTH = 144
 
 
 def tree(combine: Callable[[Any, Any], Any], items: Sequence[Any]) -> Any:
@@ -91,23 +93,26 @@ class Logic:
         """A delay for control signals, which reset clears."""
         return self.delay(value, clocks, reset=True)
 
-    def delay_all(self, values: dict[Any, Value], clocks: int, name: str) -> dict[Any, Value]:
-        """Many values through one delay line, which is a RAM if it is long."""
+    def delay_all(self, values: dict[Any, Value], clocks: int, *, ram: bool = False) -> dict[Any, Value]:
+        """Many values through one delay line, of registers or of RAM."""
         if not values:
             return {}
         bundle = self.wire(Cat(values.values()))
-        if clocks >= RAM_DELAY and clocks * len(bundle) >= 2 * _BLOCK_RAM_BITS:
-            slots = Signal(range(clocks - READ_LATENCY + 1), name=f"{name}_slot")
-            self.m.d.sync += slots.eq(Mux(slots == clocks - READ_LATENCY, 0, slots + 1))
-            memory = self._memory(name, len(bundle), 1 << len(slots), block=True)
-            write, read = memory.write_port(), memory.read_port()
-            self.m.d.comb += [write.en.eq(1), write.addr.eq(self.delay(slots)), write.data.eq(bundle)]
-            self.m.d.comb += read.addr.eq(slots)
-            late = self.delay(read.data)
-        else:
-            late = self.delay(bundle, clocks)
+        late = self._ram_delay(bundle, clocks) if ram else self.delay(bundle, clocks)
         edges = np.cumsum([0, *map(len, values.values())]).tolist()
         return {key: late[low:high] for key, low, high in zip(values, edges, edges[1:], strict=False)}
+
+    def _ram_delay(self, value: Value, clocks: int) -> Value:
+        slot, parts = Signal(range(clocks - READ_LATENCY + 1), name="delay_slot"), []
+        self.m.d.sync += slot.eq(Mux(slot == clocks - READ_LATENCY, 0, increment(slot)))
+        for start in range(0, len(value), _DELAY_RAM_WIDTH):
+            part = value[start : start + _DELAY_RAM_WIDTH]
+            memory = self._memory("delay", len(part), 1 << len(slot), block=True)
+            write, read = memory.write_port(), memory.read_port()
+            self.m.d.comb += [write.en.eq(1), write.addr.eq(self.delay(slot)), write.data.eq(part)]
+            self.m.d.comb += read.addr.eq(slot)
+            parts.append(self.delay(read.data))
+        return Cat(parts)
 
     def _memory(self, name: str, width: int, depth: int, init: Any = (), *, block: bool = False) -> Memory:
         # No schedule reads a cell in the clock that writes it, so tools need not order the two.

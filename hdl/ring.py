@@ -8,6 +8,7 @@ from amaranth import Const, Mux, Signal, Value
 from ..model.field import Array
 from .logic import Logic, increment
 from .plan.bms import LEAD_IN, BMSPlan
+from .plan.timing import delays_in_ram
 
 
 class Ring:
@@ -21,6 +22,7 @@ class Ring:
         self._logic, self._plan = logic, plan
         self._token = Signal(name="token")
         self._chains: dict[tuple[int, int], list[Value]] = {}
+        self._lap: list[tuple[dict[int, Value], dict[int, Signal]]] = []
 
         step = Signal(range(len(plan.steps)), name="step", reset_less=True)
         started = logic.count(start, "words")
@@ -71,6 +73,23 @@ class Ring:
             chain.append(self.hold(chain[-1], since + (len(chain) - 1) * fold))
         return chain[stages]
 
+    def lap(self, taps: dict[int, Value]) -> dict[int, Signal]:
+        """From clock 1 of a step to the clock before the next. `close` builds the delay line."""
+        late = {p: Signal(len(tap), name="lap") for p, tap in taps.items()}
+        self._lap.append((taps, late))
+        return late
+
+    def close(self) -> None:
+        """One delay line for all laps, so that it fills its RAMs."""
+        clocks, logic = self._plan.ring - 2, self._logic
+        every = {(n, p): tap for n, (taps, _) in enumerate(self._lap) for p, tap in taps.items()}
+        if delays_in_ram(clocks, sum(map(len, every.values()))):
+            late = logic.delay_all(every, clocks, ram=True)
+        else:
+            lines = [logic.delay_all(taps, clocks) for taps, _ in self._lap]
+            late = {(n, p): tap for n, line in enumerate(lines) for p, tap in line.items()}
+        logic.m.d.comb += [self._lap[n][1][p].eq(tap) for (n, p), tap in late.items()]
+
     def registers(self, name: str, exists: Array, width: int) -> list[dict[int, Signal]]:
         """For each lane, a register at each multiplier that `exists` marks."""
         return [
@@ -83,7 +102,6 @@ class Ring:
 
     def shift(
         self,
-        name: str,
         taps: dict[int, Value],
         head: Value,
         into: dict[int, Signal],
@@ -95,7 +113,7 @@ class Ring:
         """
         logic, folding, ring = self._logic, self._plan.folding, self._plan.ring
         sources = {p: folding.place(folding.lags[p, -1] - 1) for p in into if folding.lags[p, -1] > 1}
-        late = logic.delay_all({p: taps[p] for p, _ in sources.values() if p in taps}, ring - 1, name)
+        late = self.lap(logic.delay_all({p: taps[p] for p, _ in sources.values() if p in taps}, 1))
         for p, register in into.items():
             source, clock = sources.get(p, (None, 0))
             value = (

@@ -35,7 +35,7 @@ def to_message_cells(logic: Logic, cell: Any, code: Description) -> Any:
 
 
 def from_message_cells(logic: Logic, cell: Any, code: Description) -> Any:
-    """From (row, column) to a position in a non-systematic message, a clock later. Other cells are dropped."""
+    """From (row, column) to a position in a non-systematic message, a clock later, or dropped."""
     table: Array = np.full((1 << len(cell.line), 1 << len(cell.index)), -1)
     table[code.curve.row(code.message_weights), code.curve.column(code.message_weights)] = np.arange(code.k)
     return logic.readdress(cell, table >= 0, 0, np.maximum(table, 0))

@@ -224,6 +224,6 @@ class BMSPlan:
 
     def summary(self) -> str:
         return (
-            f"{len(self.multipliers)} lanes, {2 * self.multipliers.sum()} multipliers; {len(self.steps)} steps "
-            f"of {self.fold} clocks in a ring of {self.ring}"
+            f"{2 * self.multipliers.sum()} multipliers in {len(self.multipliers)} lane(s); "
+            f"{len(self.steps)} steps of {self.fold} clock(s), in a ring of {self.ring}"
         )

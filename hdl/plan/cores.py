@@ -176,9 +176,7 @@ def _best(
                 found += plans
                 break
     if not found:
-        raise ValueError(
-            f"no core for this code takes a symbol every {clocks_per_symbol} clocks; allow more clocks a symbol"
-        )
+        raise ValueError(f"no core for this code takes a symbol every {clocks_per_symbol} clocks; allow more")
     return _checked(min(found, key=lambda plan: (plan.luts, plan.latency)))
 
 
@@ -203,7 +201,7 @@ def check_options(code: Description, output: str, clocks_per_symbol: int) -> Non
         )
     if code.n > MAX_LENGTH:
         raise ValueError(
-            f"n={code.n} is above the limit of {MAX_LENGTH} for hardware; the model alone takes this code"
+            f"n={code.n} is above the limit of {MAX_LENGTH} for hardware; only the model takes it"
         )
 
 

@@ -242,5 +242,7 @@ class DFTPlan:
         return replace(self, y=replace(self.y, banks=y), x=replace(self.x, banks=x))
 
     def summary(self) -> str:
-        kind = "constant" if self.x.horner else "general"
-        return f"{self.y.cells} general multipliers along y, {self.x.cells} {kind} along x; {self.clocks} clocks a word"
+        return (
+            f"{self.y.cells} general multipliers along y, {self.x.cells} "
+            f"{'constant' if self.x.horner else 'general'} along x; {self.clocks} clocks a word"
+        )

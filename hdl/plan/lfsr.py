@@ -121,7 +121,7 @@ class LFSRPlan:
             for r in self.recurrences
         ]
         return np.asarray(
-            np.any([self.folding.holding(np.asarray(mark).any(axis=0)) for mark in marks], axis=0)
+            np.any([self.folding.holding(np.asarray(np.any(mark, axis=0))) for mark in marks], axis=0)
         )
 
     @property
@@ -167,4 +167,4 @@ class LFSRPlan:
     def summary(self) -> str:
         engines = f"{self.engines} engines of " if self.engines > 1 else ""
         steps = max(map(len, self.recurrences))
-        return f"{engines}{self.multipliers.sum()} multipliers; {steps} steps of {self.fold} clocks"
+        return f"{engines}{self.multipliers.sum()} multipliers; {steps} steps of {self.fold} clock(s)"

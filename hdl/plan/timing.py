@@ -14,8 +14,6 @@ from ...model.field import Array, Field
 
 READ_LATENCY = 2
 WORD_BITS = 8
-RAM_DELAY = 20
-"""A delay line of this many clocks or more is a RAM."""
 
 
 def bits(size: int) -> int:
@@ -25,6 +23,11 @@ def bits(size: int) -> int:
 
 def ceil_div(x: int, y: int) -> int:
     return -(-x // y)
+
+
+def delays_in_ram(clocks: int, width: int) -> bool:
+    """Whether a delay line is long and large enough to be worth block RAM."""
+    return clocks >= 12 and clocks * width >= 768
 
 
 def power_of_two(least: int) -> int:

@@ -1,0 +1,86 @@
+"""What the cores are made of. Their behaviour is tested in tests/sim."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from amaranth.hdl import Fragment
+from amaranth.lib import stream, wiring
+
+import agcodec
+from agcodec.hdl import Codec, Decoder, Encoder
+from agcodec.hdl.bms import BMS
+from agcodec.hdl.dft import DFT
+from agcodec.hdl.lfsr import LFSR
+from agcodec.hdl.verilog import emit
+from agcodec.sim._bench import Bench
+
+FAMILIES = ["paper-hermitian", "hcrs:q=5,m=4", "cyclic2d:q=4,zeros=[[0,0],[1,2]]", "rs:q=16,n=15,k=9"]
+
+
+def units(core):
+    def walk(fragment):
+        yield from fragment.origins or ()
+        for child, _, _ in fragment.subfragments:
+            yield from walk(child)
+
+    return Counter(
+        type(part) for part in walk(Fragment.get(core, None)) if isinstance(part, DFT | LFSR | BMS)
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"erasures": True, "systematic": False}], ids=["plain", "all"])
+@pytest.mark.parametrize("spec", FAMILIES)
+def test_a_codec_has_one_of_each_unit(spec, options):
+    assert units(Codec(agcodec.load(spec), **options)) == {DFT: 1, LFSR: 1, BMS: 1}
+
+
+def test_the_streaming_cores_follow_the_papers_diagram():
+    code = agcodec.load("hermitian-64")
+    assert units(Encoder(code)) == {DFT: 2, LFSR: 1}
+    assert units(Decoder(code)) == {DFT: 2, LFSR: 1, BMS: 1}
+    assert units(Encoder(agcodec.load("hermitian:q=16,m=21,shorten=2"), False, 2)) == {DFT: 1, LFSR: 1}
+
+
+def test_division_and_transform_give_the_same_reed_solomon_codewords(icarus):
+    code = agcodec.load("rs:q=16,n=12,k=7,first_root=3,root_step=2")
+    assert not units(Encoder(code))
+    messages = np.random.default_rng(0).integers(code.q, size=(6, code.k))
+    with Bench(code, "encoder", sim="icarus") as divider, Bench(code, "codec", sim="icarus") as transformer:
+        divided, transformed = divider.send(messages)[0], transformer.send(messages, decode=False)[0]
+    assert np.array_equal(divided, transformed)
+    assert np.array_equal(divided, code.encode(messages))
+
+
+@pytest.mark.parametrize("core", [Decoder, Codec])
+@pytest.mark.parametrize("spec", ["hermitian:q=4,m=2", "rs:q=16,n=15,k=13"])
+def test_a_core_without_erasures_has_no_logic_for_them(core, spec):
+    code = agcodec.load(spec)
+    plain, erasing = emit(core(code), "c"), emit(core(code, erasures=True), "c")
+    assert "flags" in erasing
+    assert "flags" not in plain
+
+
+@pytest.mark.parametrize(
+    ("core", "options", "extra_in", "extra_out"),
+    [
+        (Encoder, {}, set(), set()),
+        (Decoder, {"erasures": True}, {"erased"}, set()),
+        (Codec, {}, {"decode"}, {"decode"}),
+    ],
+)
+def test_ports_are_streams_with_the_promised_fields(core, options, extra_in, extra_out):
+    built = core(agcodec.load("hermitian:q=4,m=4"), **options)
+    Fragment.get(built, None)
+    assert isinstance(built, wiring.Component)
+    assert isinstance(built.o.signature, stream.Signature)
+    assert set(built.i.payload.shape().members) == {"symbol", "last"} | extra_in
+    assert (
+        set(built.o.payload.shape().members)
+        == {"symbol", "last", "failed", "malformed", "errors"} | extra_out
+    )
+
+
+def test_a_spec_in_place_of_a_code_is_refused():
+    with pytest.raises(TypeError, match=r"agcodec\.load"):
+        Encoder("hermitian-64")
