@@ -10,19 +10,14 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from .arithmetic import Arithmetic, element_width
-from .logic import Logic, any_of, cell_layout
+from .logic import Logic, cell_layout
 from .plan.bms import BMSPlan
 from .plan.timing import READ_LATENCY, bits, inverse_latency
 from .ring import Ring
+from .taps import pick, taps_layout
 from .vote import majority
 
 _TAPS_PER_SUM = 8
-
-
-def taps_layout(plan: BMSPlan) -> data.StructLayout:
-    """Cells that carry a whole clock of taps: `line` is a weight mod a, and `index` the clock."""
-    width = element_width(plan.steps.curve.field) * len(plan.folding.lags)
-    return cell_layout(plan.steps.curve.a, plan.fold, width)
 
 
 def locator_layout(plan: BMSPlan) -> data.StructLayout:
@@ -38,7 +33,7 @@ class BMS(wiring.Component):
 
     Write the syndromes (row, column) to `i`, and with erasures the spectrum of their flags to
     `flags`; then raise `start`. Every syndrome, voted ones too, leaves at `o`, and the basis at
-    `taps`, in the order that the LFSR uses; `done` comes with the last. A plan for the closed
+    `taps`, the last of it with `done`. A plan for the closed
     form gives `locator` with `done` instead. Starts must lie a multiple of the plan's period apart.
 
     Lane j keeps f_j. What belongs to a row k (g_k, τ_k, the reciprocal of g_k's discrepancy and
@@ -227,7 +222,7 @@ class _Engine:
     def _vote(self, partials: list[Value], votes: list[Value]) -> None:
         """Drive `syndrome` at `syndrome_at`: read if it is known, and else the lanes' majority."""
         logic, gf, ring, plan, field = self.logic, self.gf, self.ring, self.plan, self.curve.field
-        address = ring.word(-1), ring.control("row", -1), ring.control("column", -1)
+        address = ring.control("word", -1), ring.control("row", -1), ring.control("column", -1)
         known = logic.buffer("syndromes", plan.reads().store(plan.banks), self.ports.i)(*address)
         if self.steps.erasures:
             flags = logic.buffer("flags", plan.flag_reads().store(plan.flag_banks), self.ports.flags)(
@@ -276,36 +271,26 @@ class _Engine:
         return discrepancies
 
     def _give_basis(self, f: list[dict[int, Value]]) -> None:
-        """Readout step u gives, for each lag δ, the tap of the row that holds weight u + δ."""
         logic, ring, plan, curve, ports = self.logic, self.ring, self.plan, self.curve, self.ports
         at = plan.syndrome_at
-        cell = [ring.control(name, at) for name in ("row", "column")]
+        cell = [ring.control(name, at) for name in ("word", "row", "column")]
         valid = logic.pulse(ring.tick(at) & ring.control("main", at))
-        logic.send(logic.cell(valid, *map(logic.delay, (ring.word(at), *cell, self.syndrome))), ports.o)
+        logic.send(logic.cell(valid, *map(logic.delay, (*cell, self.syndrome))), ports.o)
 
-        clock = logic.loop("readout", ring.tick(-1), [(plan.fold,)], Const(0))
-        row, (tau,) = ring.held("row", 0), clock.counters
-        weights = curve.b * np.arange(curve.a)[:, None] + plan.folding.stride * np.arange(plan.fold)
-        selects: dict[bytes, Value] = {}
-
-        def select(lane: int, lag: int) -> Value:
-            table = np.minimum(curve.row(weights + lag), self.lanes[-1]) == lane
-            if table.tobytes() not in selects:
-                selects[table.tobytes()] = logic.delay(logic.table(table, [row, tau]))
-            return selects[table.tobytes()]
-
-        taps = [
-            logic.register(
-                any_of([Mux(select(j, lag), f[j][p], 0) for j in self.lanes if p in f[j]]),
-                width=self.gf.width,
-            )
-            for p, lag in enumerate(plan.folding.lags[:, 0])
-        ]
-        valid = logic.pulse(logic.wire(clock.active & ring.held("readout", 0)), 2)
-        line = logic.table(weights[:, 0] % curve.a, [row])
-        word, line, tau = (logic.delay(part, 2) for part in (ring.held("word", 0), line, tau))
-        logic.send(logic.cell(valid, word, line, tau, Cat(taps)), ports.taps)
-        self.m.d.comb += ports.done.eq(logic.pulse(logic.wire(clock.final & ring.held("final", 0)), 2))
+        if self.steps.at_once:
+            final = logic.pulse(ring.tick(0) & ring.control("final", 0))
+            taps = logic.register(Cat(tap for lane in f for tap in lane.values()), "basis", enable=final)
+            self.m.d.comb += [ports.taps.eq(taps), ports.done.eq(logic.pulse(final))]
+            return
+        # The steps of the readout count through the weights mod a.
+        loop = logic.loop("readout", ring.tick(-1), [(plan.fold,)], Const(0))
+        phase = logic.table(curve.b * np.arange(curve.a) % curve.a, [ring.held("row", 0)])
+        picked = pick(logic, plan, f, phase, loop.counters[0])
+        taps = Cat(picked.get(p, self.gf.zero) for p in range(len(plan.folding.lags)))
+        valid = logic.pulse(logic.wire(loop.active & ring.held("readout", 0)), 2)
+        word, line, index = (logic.delay(part, 2) for part in (ring.held("word", 0), phase, loop.counters[0]))
+        logic.send(logic.cell(valid, word, line, index, taps), ports.taps)
+        self.m.d.comb += ports.done.eq(logic.pulse(logic.wire(loop.final & ring.held("final", 0)), 2))
 
     def _give_locator(self, f: dict[int, Value], discrepancy: Value, lead: Value) -> None:
         """With the window emptied and no updates, the discrepancies spell the evaluator."""

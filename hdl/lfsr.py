@@ -7,23 +7,22 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .arithmetic import Arithmetic, element_width
-from .bms import taps_layout
 from .logic import Logic, Loop, any_of, cell_layout
 from .plan.lfsr import LFSRPlan
 from .plan.timing import Store, bits, ceil_div, delays_in_ram
-
-_Taps = Callable[[Value, Value, Value], dict[int, Value]]
+from .taps import TapReader, tap_reader, taps_layout
 
 
 @dataclass(frozen=True)
 class _Walk:
     """A run over some of the weights. `step` and `word` are a clock behind `loop`."""
 
+    start: Value
     loop: Loop
     word: Value
     step: dict[str, Value]
@@ -32,8 +31,8 @@ class _Walk:
 class LFSR(wiring.Component):
     """The model's `extension`, by whichever of the plan's recurrences `mode` picks.
 
-    Write the given cells to `i`, and any loaded taps to `taps`; then raise `start`. The wanted
-    cells leave at `o` by weight, the last with `done`.
+    Write the given cells to `i`, and any loaded taps to `taps`; then raise `start`. Taps that come
+    all at once must hold for a period. The wanted cells leave at `o` by weight, the last with `done`.
 
     The register is in transposed form: each new cell adds its share to the partial sums of all
     later ones, so the loop holds one multiplier and one adder however many taps there are.
@@ -76,9 +75,10 @@ class LFSR(wiring.Component):
             return [whichever(walks + engines, flag, part) for part in parts]
 
         given = logic.buffer("given", self._store, self.i)(*address("reads"))
-        taps = self._taps(logic)
+        loaded = tap_reader(logic, plan, self.taps) if plan.source else None
         cells = {id(walk): logic.delay(given) for walk in walks}
-        cells |= {id(walk): self._engine(logic, walk, given, taps) for walk in engines}
+        for walk in engines:
+            cells[id(walk)] = self._engine(logic, walk, given, self._taps(logic, walk, loaded))
         value = whichever(walks + engines, "writes", lambda walk: cells[id(walk)], 3)
         word, line, index = (logic.delay(part, 3) for part in address("writes"))
         valid = logic.pulse(any_of([walk.step["writes"] for walk in walks + engines]), 3)
@@ -110,66 +110,38 @@ class LFSR(wiring.Component):
         )
         final = np.stack([weights == end - 1 for end in ends])
         step["final"] = step["begins"] & logic.lookup(final, [self.mode, *loop.counters[:2]])
-        return _Walk(loop, logic.delay(logic.register(words, enable=start)), step)
+        return _Walk(start, loop, logic.delay(logic.register(words, enable=start)), step)
 
-    def _taps(self, logic: Logic) -> _Taps:
-        """A function of (word, weight mod a, clock) that gives the taps three clocks later."""
+    def _taps(self, logic: Logic, walk: _Walk, loaded: TapReader | None) -> dict[int, Value]:
+        """Each multiplier's tap, four clocks after the loop shows its step."""
         plan, gf = self._plan, Arithmetic(logic, self._plan.curve.field)
-        lags, used = plan.folding.lags, np.flatnonzero(plan.multipliers).tolist()
-        constants = np.zeros((len(plan.recurrences), plan.curve.a, lags.max() + 1), dtype=np.int64)
+        lags, (_, phase, clock) = plan.folding.lags, walk.loop.counters
+        taps = {}
+        if loaded:
+            address = logic.delay(walk.word), logic.delay(phase, 2), logic.delay(clock, 2)
+            taps = loaded(logic.pulse(walk.start, 2), *address)
+        loads = [recurrence.taps is None for recurrence in plan.recurrences]
+        if all(loads):
+            return taps
+
+        constants = np.zeros((len(loads), plan.curve.a, lags.max() + 1), dtype=np.int64)
         for table, recurrence in zip(constants, plan.recurrences, strict=True):
             if recurrence.taps is not None:
                 table[:, : recurrence.taps.shape[1]] = gf.pack(recurrence.taps)
-        memories = self._tap_memories(logic, used) if plan.source else []
-
-        def taps(word: Value, phase: Value, clock: Value) -> dict[int, Value]:
-            address = [logic.delay(part) for part in (word, phase, clock)]
-            loaded: dict[int, Value] = {}
-            for members, read in memories:
-                row = read(*address)
-                loaded |= {p: row.word_select(at, gf.width) for at, p in enumerate(members)}
-            if all(recurrence.taps is None for recurrence in plan.recurrences):
-                return loaded
-            axes = [self.mode, logic.delay(phase, 2), logic.delay(clock, 2)]
-            fixed = {p: logic.lookup(constants[:, :, lags[p]], axes, gf.width) for p in used}
-            loads = logic.table([recurrence.taps is None for recurrence in plan.recurrences], [self.mode])
-            return {
-                p: logic.wire(Mux(loads, loaded[p], tap)) if p in loaded else tap for p, tap in fixed.items()
-            }
-
+        axes, loading = (
+            [self.mode, logic.delay(phase, 3), logic.delay(clock, 3)],
+            logic.table(loads, [self.mode]),
+        )
+        for p in np.flatnonzero(plan.multipliers).tolist():
+            fixed = logic.lookup(constants[:, :, lags[p]], axes, gf.width)
+            taps[p] = logic.wire(Mux(loading, taps[p], fixed)) if p in taps else fixed
         return taps
 
-    def _tap_memories(self, logic: Logic, used: list[int]) -> list[tuple[list[int], Callable[..., Value]]]:
-        """RAMs for the loaded taps. Multipliers that are written in the same clocks share one."""
-        plan, port, width = self._plan, self.taps, element_width(self._plan.curve.field)
-        assert plan.source
-        theirs = plan.source.folding
-        groups: dict[tuple[int, ...], dict[int, int]] = {}
-        for p in used:
-            places = [theirs.place(lag) for lag in plan.folding.lags[p] if lag <= theirs.lags.max()]
-            if places:
-                groups.setdefault(tuple(clock for _, clock in places), {})[p] = places[0][0]
-        memories = []
-        for clocks, members in groups.items():
-            every = np.arange(theirs.fold)
-            ours = logic.table(np.searchsorted(clocks, every, side="right").clip(1) - 1, [port.index])
-            valid = port.valid & logic.table(np.isin(every, clocks), [port.index])
-            value = Cat(port.value.word_select(source, width) for source in members.values())
-            store = Store(plan.tap_banks, plan.curve.a, plan.fold)
-            memories.append(
-                (
-                    list(members),
-                    logic.buffer("taps", store, logic.cell(valid, port.word, port.line, ours, value)),
-                )
-            )
-        return memories
-
-    def _engine(self, logic: Logic, walk: _Walk, given: Value, taps_at: _Taps) -> Value:
+    def _engine(self, logic: Logic, walk: _Walk, given: Value, taps: dict[int, Value]) -> Value:
         """The register. Returns the cell of each step, four clocks after the loop shows it."""
         plan, gf, step = self._plan, Arithmetic(logic, self._plan.curve.field), walk.step
-        folding, fold, (level, phase, clock) = plan.folding, plan.fold, walk.loop.counters
+        folding, fold, (level, phase, _) = plan.folding, plan.fold, walk.loop.counters
         cell = Signal(gf.width, name="cell", reset_less=True)
-        taps = taps_at(walk.word, logic.delay(phase), logic.delay(clock))
         multiples = gf.multiples(cell)
 
         sums = {p: Signal(gf.width, name=f"sum_{p}") for p in range(len(folding.lags))}

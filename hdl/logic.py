@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .plan.timing import READ_LATENCY, WORD_BITS, Store, bits
 
-_LOGIC_TABLE_ADDRESS_BITS = 7
+_LOGIC_TABLE_ADDRESS_BITS = 8
 _BLOCK_RAM_BITS = 1024
 # A multiple of the port widths of common block RAMs.
 _DELAY_RAM_WIDTH = 144

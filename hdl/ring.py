@@ -51,9 +51,6 @@ class Ring:
         """A column of the plan's table of steps, valid in that clock."""
         return self.carry(self._control[name], -1, clock)
 
-    def word(self, clock: int) -> Value:
-        return self.control("word", clock)
-
     def held(self, name: str, clock: int) -> Value:
         """As `control`, but valid for a whole fold from that clock."""
         return self._logic.delay(self._control[name], clock + 1)

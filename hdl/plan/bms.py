@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from .timing import Schedule, bits, ceil_div, inverse_latency, multiplier_luts
 
 LEAD_IN = 4
 """From `start` to clock 0 of the first step."""
+_WIDTHS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,12 @@ class Steps:
     code: Description
     erasures: bool
     closed_form: bool
+    at_once: bool = False
+    """Whether one step reads out all taps, which an unfolded engine can do."""
+
+    @cached_property
+    def unfolded(self) -> Steps:
+        return replace(self, at_once=not self.closed_form)
 
     @property
     def curve(self) -> Curve:
@@ -86,7 +93,7 @@ class Steps:
         lengths = [
             self.erasures * (self.flag_weights[-1] + 1),
             self.last + 1,
-            self.span if self.closed_form else curve.a,
+            self.span if self.closed_form else 1 if self.at_once else curve.a,
         ]
         run = np.repeat([0, 1, 2], lengths)
         weight = np.concatenate([np.arange(length) for length in lengths])
@@ -186,16 +193,15 @@ class BMSPlan:
         return None
 
     @staticmethod
-    def choices(steps: Steps, most: int) -> Iterator[BMSPlan]:
-        """Foldings up to `most` clocks a step. A fold is left out if a shorter one is as narrow."""
-        span = steps.span
-        for width in sorted({ceil_div(span, fold) for fold in range(1, min(most, span) + 1)})[:6]:
-            fold = ceil_div(span, width)
-            for stride in {width, 1, 2, 4} if fold > 1 else {width}:
+    def choices(steps: Steps, period: int) -> Iterator[BMSPlan]:
+        """No folding, and the narrowest few that fit the period."""
+        span, most = steps.span, period // len(steps)
+        if period >= len(steps.unfolded):
+            yield BMSPlan(steps.unfolded, Folding(span, 1, span))
+        for width in sorted({ceil_div(span, fold) for fold in range(2, min(most, span) + 1)})[:_WIDTHS]:
+            for stride in sorted({width, 1, 2, 4}):
                 if stride <= width:
-                    yield BMSPlan(steps, Folding(span, fold, stride))
-        if most > 1 and len({ceil_div(span, fold) for fold in range(1, min(most, span) + 1)}) > 6:
-            yield BMSPlan(steps, Folding(span, 1, span))
+                    yield BMSPlan(steps, Folding(span, ceil_div(span, width), stride))
 
     def _schedule(self, chosen: Array, clock: int) -> Schedule:
         table, step = self.steps.table, np.flatnonzero(chosen)

@@ -136,7 +136,7 @@ def _lfsr(recurrence: Recurrence, period: int, source: BMSPlan | None = None) ->
 
 
 def _engines(steps: Steps, period: int) -> Iterator[BMSPlan]:
-    for plan in BMSPlan.choices(steps, period // len(steps)):
+    for plan in BMSPlan.choices(steps, period):
         if ring := plan.ring_for(period):
             yield replace(plan, ring=ring)
 
@@ -153,8 +153,8 @@ def _inverse_after(lfsr: LFSRPlan, idft: DFTPlan, period: int) -> DFTPlan:
 def _periods(budget: int, a: int, steps: Steps | None) -> set[int]:
     """The budget, and those just below it at which overlapping words keep out of each other's way."""
     periods = {budget, budget // a * a}
-    if steps is not None and budget >= len(steps):
-        folds = sorted({plan.fold for plan in BMSPlan.choices(steps, budget // len(steps))})
+    if steps is not None:
+        folds = sorted({plan.fold for plan in BMSPlan.choices(steps, budget)})
         periods |= {(budget // fold - less) * fold for fold in folds[-2:] for less in range(3)}
     return {period for period in periods if period > 0}
 
@@ -200,9 +200,7 @@ def check_options(code: Description, output: str, clocks_per_symbol: int) -> Non
             f"clocks a symbol must be a whole number from 1 to {MAX_CLOCKS_PER_SYMBOL}, not {clocks_per_symbol!r}"
         )
     if code.n > MAX_LENGTH:
-        raise ValueError(
-            f"n={code.n} is above the limit of {MAX_LENGTH} for hardware; only the model takes it"
-        )
+        raise ValueError(f"n={code.n} is above the limit of {MAX_LENGTH} for hardware")
 
 
 @lru_cache(maxsize=8)
@@ -352,7 +350,7 @@ def plan_codec(
         encoding = recurrences.from_message(code, inverse.cells)
     both = _error_recurrence(steps, inverse), encoding
     engines = (
-        replace(bms, ring=bms.shortest_ring) for bms in BMSPlan.choices(steps, max(1, budget // len(steps)))
+        replace(bms, ring=bms.shortest_ring) for bms in BMSPlan.choices(steps, max(budget, len(steps)))
     )
     pairs = ((bms, LFSRPlan.folded(both, max(1, budget // len(both[0])), bms)) for bms in engines)
     bms, lfsr = min(pairs, key=lambda pair: pair[0].luts + pair[1].luts)

@@ -128,6 +128,18 @@ class Transform:
         return np.concatenate([zero, field.exp(np.arange(max(field.log(used).max(), 0), -1, -1))])
 
     @cached_property
+    def on_grid(self) -> bool:
+        """Whether every fibre holds every non-zero y, so that Horner's rule serves along y too."""
+        points, side = self.points, self.points.curve.field.q - 1
+        return (
+            self.horner
+            and len(points) == side * side
+            and bool(points.xy.all())
+            and not any(points.shift)
+            and points.curve.a == side
+        )
+
+    @cached_property
     def slots(self) -> Array:
         """Indexed [fibre, slot]: the index of that point, or −1.
 
@@ -137,7 +149,7 @@ class Transform:
         table = np.full((len(self.abscissas), self.rows if self.inverse else self.points.height), -1)
         line = {x: at for at, x in enumerate(self.abscissas.tolist())}
         for x, fibre in zip(self.points.abscissas.tolist(), self.points.fibres, strict=True):
-            table[line[x], : len(fibre)] = fibre
+            table[line[x], : len(fibre)] = fibre[::-1] if self.on_grid and self.inverse else fibre
         return table
 
     @cached_property
@@ -175,6 +187,9 @@ class Transform:
 
     @cached_property
     def along_y(self) -> Lines:
+        if self.on_grid:
+            side = len(self.abscissas)
+            return Lines(side, side, self.rows, order=np.roll(np.arange(side), -1) if self.inverse else None)
         return Lines(len(self.abscissas), self.slots.shape[1], self.rows, self._fibre_matrices)
 
     @cached_property
@@ -242,7 +257,5 @@ class DFTPlan:
         return replace(self, y=replace(self.y, banks=y), x=replace(self.x, banks=x))
 
     def summary(self) -> str:
-        return (
-            f"{self.y.cells} general multipliers along y, {self.x.cells} "
-            f"{'constant' if self.x.horner else 'general'} along x; {self.clocks} clocks a word"
-        )
+        y, x = (f"{s.cells} {'constant' if s.horner else 'general'}" for s in (self.y, self.x))
+        return f"{y} multipliers along y, {x} along x; {self.clocks} clocks a word"

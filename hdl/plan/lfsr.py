@@ -143,7 +143,7 @@ class LFSRPlan:
         spare = 0
         if self.source:
             spare = max(0, min(self.source.steps.last + 1, len(recurrence) - 1) - self.folding.span)
-        skipped = min(spare, period // self.fold) // a * a
+        skipped = min(spare, (period - LFSR_LATENCY) // self.fold) // a * a if period > LFSR_LATENCY else 0
         plans = (
             replace(self, skipped=s, engines=ceil_div(self.clocks - s * self.fold, period))
             for s in (0, skipped)

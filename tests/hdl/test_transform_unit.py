@@ -11,6 +11,7 @@ from agcodec.model.transform import inverse, place, transform
 CODES = [
     "hermitian:q=4,m=4",
     "paper-hermitian",
+    "hcrs:q=4,m=3",
     "curve:q=7,equation=y^2=x^3+x,m=3",
     "cyclic2d:q=4,zeros=[[1,2]]",
 ]

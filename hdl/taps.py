@@ -1,0 +1,93 @@
+"""How a basis gets from the BMS engine to the LFSR.
+
+The LFSR is in transposed form: at weight w, its tap at lag δ is that of the row of w + δ. A
+folded engine picks these as it reads out, into a RAM. An unfolded one hands over all its taps
+at once, and the LFSR picks from registers, which takes as many multiplexers and no RAM.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Mux, Value
+from amaranth.lib import data
+
+from .arithmetic import element_width
+from .logic import Logic, any_of, cell_layout
+from .plan.bms import BMSPlan
+from .plan.lfsr import LFSRPlan
+from .plan.timing import Store
+
+TapReader = Callable[[Value, Value, Value, Value], dict[int, Value]]
+"""From (start, word, weight mod a, clock) to each multiplier's tap two clocks later."""
+
+
+def taps_layout(plan: BMSPlan) -> data.Layout:
+    """All live taps by lane and lag; or cells of one clock's taps, by (weight mod a, clock)."""
+    width = element_width(plan.steps.curve.field)
+    if plan.steps.at_once:
+        return data.ArrayLayout(width, int(plan.multipliers.sum()))
+    return cell_layout(plan.steps.curve.a, plan.fold, width * len(plan.folding.lags))
+
+
+def pick(
+    logic: Logic, plan: BMSPlan, lanes: Sequence[dict[int, Value]], phase: Value, clock: Value
+) -> dict[int, Value]:
+    """Two clocks after (weight mod a, clock), the taps to use, from `lanes` a clock after."""
+    curve, folding = plan.steps.curve, plan.folding
+    weights = np.arange(curve.a)[:, None] + folding.stride * np.arange(plan.fold)
+    selects: dict[bytes, Value] = {}
+
+    def select(lane: int, lag: int) -> Value:
+        table = np.minimum(curve.row(weights + lag), len(lanes) - 1) == lane
+        if table.tobytes() not in selects:
+            selects[table.tobytes()] = logic.delay(logic.table(table, [phase, clock]))
+        return selects[table.tobytes()]
+
+    choices = {
+        p: [Mux(select(j, lag), taps[p], 0) for j, taps in enumerate(lanes) if p in taps]
+        for p, lag in enumerate(folding.lags[:, 0])
+    }
+    return {p: logic.register(any_of(terms), f"tap_{p}") for p, terms in choices.items() if terms}
+
+
+def tap_reader(logic: Logic, plan: LFSRPlan, port: Any) -> TapReader:
+    """Keeps what arrives at `port`. Each call of the result adds a reader for one engine."""
+    assert plan.source
+    return (_registers if plan.source.steps.at_once else _memories)(logic, plan, plan.source, port)
+
+
+def _registers(logic: Logic, plan: LFSRPlan, source: BMSPlan, port: Any) -> TapReader:
+    def read(start: Value, word: Value, phase: Value, clock: Value) -> dict[int, Value]:
+        lanes: list[dict[int, Value]] = [{} for _ in source.multipliers]
+        for at, (j, p) in enumerate(np.argwhere(source.multipliers).tolist()):
+            lanes[j][p] = logic.register(port[at], f"f{j}_{p}", enable=logic.pulse(start))
+        return pick(logic, source, lanes, phase, clock)
+
+    return read
+
+
+def _memories(logic: Logic, plan: LFSRPlan, source: BMSPlan, port: Any) -> TapReader:
+    """Multipliers that are written in the same clocks share a RAM."""
+    theirs, width = source.folding, element_width(plan.curve.field)
+    groups: dict[tuple[int, ...], dict[int, int]] = {}
+    for p in np.flatnonzero(plan.multipliers).tolist():
+        places = [theirs.place(lag) for lag in plan.folding.lags[p] if lag <= theirs.lags.max()]
+        if places:
+            groups.setdefault(tuple(clock for _, clock in places), {})[p] = places[0][0]
+
+    every, store, memories = np.arange(theirs.fold), Store(plan.tap_banks, plan.curve.a, plan.fold), []
+    for clocks, members in groups.items():
+        ours = logic.table(np.searchsorted(clocks, every, side="right").clip(1) - 1, [port.index])
+        valid = port.valid & logic.table(np.isin(every, clocks), [port.index])
+        value = Cat(port.value.word_select(theirs_at, width) for theirs_at in members.values())
+        cell = logic.cell(valid, port.word, port.line, ours, value)
+        memories.append((members, logic.buffer("taps", store, cell)))
+
+    def read(start: Value, word: Value, phase: Value, clock: Value) -> dict[int, Value]:
+        rows = [(members, memory(word, phase, clock)) for members, memory in memories]
+        return {p: row.word_select(at, width) for members, row in rows for at, p in enumerate(members)}
+
+    return read
