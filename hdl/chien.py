@@ -12,7 +12,7 @@ from .arithmetic import Arithmetic, element_width
 from .bms import locator_layout
 from .logic import Logic, cell_layout
 from .plan.bms import BMSPlan
-from .plan.cores import CHIEN_LATENCY
+from .plan.core import CHIEN_LATENCY
 
 _INVERSE_CLOCKS = CHIEN_LATENCY - 4
 

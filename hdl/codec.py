@@ -15,7 +15,7 @@ from .framer import Framer
 from .lfsr import LFSR
 from .logic import Logic
 from .outlet import Outlet, Shape
-from .plan.cores import plan_codec
+from .plan.codec import plan_codec
 from .plan.timing import READ_LATENCY, Store
 from .routes import from_fibres, from_message_cells, to_fibres, to_message_cells, with_value
 from .verdict import Verdict

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.code import Code
 from ..model.description import Description
-from .plan.cores import CorePlan
+from .plan.core import CorePlan
 from .plan.timing import bits
 
 

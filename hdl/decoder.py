@@ -15,7 +15,7 @@ from .framer import Framer, Pacer
 from .lfsr import LFSR
 from .logic import Logic
 from .outlet import Outlet, Shape
-from .plan.cores import plan_decoder
+from .plan.decoder import plan_decoder
 from .routes import from_fibres, from_message_cells, to_fibres, with_value
 from .shell import shell
 from .verdict import Verdict

@@ -14,7 +14,7 @@ from .divider import divider
 from .lfsr import LFSR
 from .logic import Logic
 from .outlet import Shape
-from .plan.cores import plan_encoder
+from .plan.encoder import plan_encoder
 from .routes import from_fibres, to_fibres, to_message_cells, with_value
 from .shell import shell
 

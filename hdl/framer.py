@@ -13,7 +13,7 @@ from ..model.description import Description
 from .arithmetic import Arithmetic, element_width
 from .core import input_layout
 from .logic import Logic, cell_layout, increment
-from .plan.cores import CREDIT_LAG, CorePlan
+from .plan.core import CREDIT_LAG, CorePlan
 from .plan.timing import bits
 
 

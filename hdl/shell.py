@@ -8,7 +8,7 @@ from .core import join
 from .framer import Framer, Pacer
 from .logic import Logic
 from .outlet import Outlet, Shape
-from .plan.cores import CorePlan
+from .plan.core import CorePlan
 
 
 def shell(

@@ -6,7 +6,9 @@ It is plain Python, with no Amaranth.
 from __future__ import annotations
 
 from ...model.code import Code
-from .cores import plan_codec, plan_decoder, plan_encoder
+from .codec import plan_codec
+from .decoder import plan_decoder
+from .encoder import plan_encoder
 
 
 def describe(

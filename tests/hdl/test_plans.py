@@ -9,7 +9,8 @@ import pytest
 
 import agcodec
 from agcodec.hdl.plan import describe
-from agcodec.hdl.plan.cores import plan_decoder, plan_encoder
+from agcodec.hdl.plan.decoder import plan_decoder
+from agcodec.hdl.plan.encoder import plan_encoder
 from agcodec.hdl.plan.taps import Folding
 from agcodec.hdl.plan.timing import Schedule, banks_between
 
