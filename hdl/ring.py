@@ -112,7 +112,7 @@ class Ring:
         sources = {p: folding.place(folding.lags[p, -1] - 1) for p in into if folding.lags[p, -1] > 1}
         late = self.lap(logic.delay_all({p: taps[p] for p, _ in sources.values() if p in taps}, 1))
         for p, register in into.items():
-            source, clock = sources.get(p, (None, 0))
+            source, clock = sources.get(p, (-1, 0))
             value = (
                 logic.delay(late.get(source, Const(0, 1)), folding.fold - 1 - clock) if p in sources else head
             )
