@@ -14,6 +14,7 @@ sys.path.insert(0, str(Path(__file__).parents[2]))
 from benchmarks import __main__ as command
 from benchmarks import measure
 from benchmarks.page import page
+from benchmarks.rows import Generation
 from benchmarks.store import Store
 
 ROW = "rs-g709-encoder-1"
@@ -101,3 +102,10 @@ def test_area_that_rises_with_the_fold_is_reported(tmp_path):
         counts = {"luts": luts, "flip_flops": 0, "block_rams": 0, "clocks_per_word": 64 * fold}
         store.put(f"hermitian-64-decoder-{fold}", counts)
     assert "is missed: `hermitian-64` from 4 to 8." in page(store)
+
+
+def test_generation_is_measured_in_a_process_of_its_own():
+    result = measure.generation(Generation("rs:q=4,n=3,k=2", seconds=30))
+    assert 0.01 < result["gigabytes"] < 4 and result["seconds"] > 0
+    with pytest.raises(ValueError, match="hermitian-64"):
+        measure.generation(Generation("hermitian-65", seconds=30))
