@@ -7,6 +7,7 @@ interface is private to Amaranth 0.5, and no other file touches it.
 
 from __future__ import annotations
 
+import gc
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -84,7 +85,14 @@ def value_of(bits: Iterable[int]) -> int:
 def lower(design: Any) -> Netlist:
     """The logic of a component that its outputs depend on."""
     ports = {name: (getattr(design, name), None) for name in design.signature.members}
-    return _Lowering(_ir.build_netlist(Fragment.get(design, None), ports=ports)).run(design)
+    # This makes millions of objects that all live to the end, so collecting would only double the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _Lowering(_ir.build_netlist(Fragment.get(design, None), ports=ports)).run(design)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 class _Lowering:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -39,13 +39,15 @@ class AmaranthSimulator:
         self._runs: Sequence[Run] = ()
         self._traces: list[Trace] = []
 
-    def play(self, runs: Sequence[Run], waveform: Path | None = None) -> list[Trace]:
-        if self._traces:
+    def play(self, runs: Sequence[Run], waveform: Path | None = None) -> Iterator[Trace]:
+        if self._runs:
             self._simulator.reset()
-        self._runs, self._traces = runs, []
+        self._runs, self._traces, going = runs, [], True
         with self._simulator.write_vcd(str(waveform)) if waveform else nullcontext():
-            self._simulator.run()
-        return self._traces
+            while going:
+                going = self._simulator.advance()
+                while self._traces:
+                    yield self._traces.pop(0)
 
     async def _bench(self, ctx: Any) -> None:
         ctx.set(self._drive, 4 << USER)

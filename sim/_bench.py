@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,7 +20,7 @@ from ..model.field import Array
 from . import _icarus, _verilator
 from ._contract import DATA, USER, Contract
 from ._run import Simulator, Trace
-from ._scoreboard import Mismatch, compare, locate
+from ._scoreboard import Mismatch, agreement, compare, locate
 from ._stimulus import Case, Stimulus
 
 SIMULATORS = ("amaranth", "icarus", "verilator")
@@ -120,8 +120,7 @@ class Bench:
         """Play the standard stimulus. Raises `Mismatch`."""
         words = words or default_words(self.contract.code, self.sim)
         for batch in _batches(self.stimulus(seed).standard(words)):
-            self.play(batch)
-            advance(sum(len(case.expected.starts) for case in batch))
+            self.play(batch, advance)
         return self.report
 
     def send(
@@ -140,16 +139,34 @@ class Bench:
         beats = trace.beats.reshape(len(rows), -1)
         return beats & DATA, beats[:, -1] >> USER
 
-    def play(self, cases: Sequence[Case]) -> list[Trace]:
-        traces = self.simulator.play([case.run for case in cases])
-        for place, case in enumerate(cases):
+    def play(self, cases: Sequence[Case], advance: Callable[[int], object] = int) -> list[Trace]:
+        traces: list[Trace] = []
+        for case, trace in zip(cases, self.simulator.play([case.run for case in cases]), strict=True):
+            traces.append(trace)
             try:
-                self._check(case, traces[place])
+                self._check(case, trace)
             except Mismatch as mismatch:
                 if self.waveform:
-                    self.simulator.play([each.run for each in cases[: place + 1]], self.waveform)
+                    self._record(cases[: len(traces)], trace, self.waveform)
                 raise Mismatch(f"{mismatch} (during: {case.name})") from None
+            advance(len(case.expected.starts))
         return traces
+
+    def _record(self, cases: Sequence[Case], trace: Trace, waveform: Path) -> None:
+        """A waveform that ends just after the fault, and starts as late as still shows it."""
+        runs, expected = [case.run for case in cases], cases[-1].expected
+        right = agreement(expected, trace.beats)
+        if right < len(trace.beats):
+            runs[-1] = replace(runs[-1], reset_at=int(trace.given_at[right]) + 4)
+        count = 1
+        while count < len(runs):
+            *_, again = self.simulator.play(runs[-count:])
+            if again.fault == trace.fault and np.array_equal(
+                again.beats[: right + 1], trace.beats[: right + 1]
+            ):
+                break
+            count *= 2
+        list(self.simulator.play(runs[-count:], waveform))
 
     def _check(self, case: Case, trace: Trace) -> None:
         report, expected = self.report, case.expected

@@ -169,8 +169,7 @@ def _timing(stimuli: Mapping[str, Stimulus]) -> Iterator[str]:
     )
     yield (
         "The clocks a word are sustained, whatever the errors. The latency runs from the first beat in to "
-        "the first beat out, for a word sent without gaps into a core that has been empty for a word's "
-        "time. Both are upper bounds"
+        "the first beat out, for a word sent without gaps into an idle core. Both are upper bounds"
         + (", and the codec's are those of its slower direction" if "codec" in stimuli else "")
         + ". Words leave in the order they came, each without waiting for the next to go in."
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -47,7 +47,7 @@ class Trace:
 
 
 class Simulator(Protocol):
-    def play(self, runs: Sequence[Run], waveform: Path | None = None) -> list[Trace]:
+    def play(self, runs: Sequence[Run], waveform: Path | None = None) -> Iterable[Trace]:
         """From power-up and one clock of reset, play the runs until one has a fault."""
 
 

@@ -32,19 +32,27 @@ def locate(expected: Expected, beat: int, first_word: int = 0) -> str:
     return f"word {first_word + word}, symbol {beat - expected.starts[word]}"
 
 
+def agreement(expected: Expected, beats: Array) -> int:
+    """How many beats are right before the first that is not."""
+    count = min(len(beats), len(expected.beats))
+    wrong = np.flatnonzero((beats[:count] ^ expected.beats[:count]) & expected.masks[:count])
+    return int(wrong[0]) if len(wrong) else count
+
+
 def compare(expected: Expected, beats: Array, first_word: int = 0) -> None:
     """Raise `Mismatch` unless `beats` are the expected ones, as far as they go."""
-    count = min(len(beats), len(expected.beats))
-    wrong = (beats[:count] ^ expected.beats[:count]) & expected.masks[:count]
-    for beat in np.flatnonzero(wrong)[:1].tolist():
+    beat = agreement(expected, beats)
+    if beat == len(beats):
+        return
+    faults = ["a beat came out that no input accounts for"]
+    if beat < len(expected.beats):
+        got, wanted = beats[beat] & expected.masks[beat], expected.beats[beat] & expected.masks[beat]
         faults = [
-            f"{name} is {beats[beat] >> place & mask}, expected {expected.beats[beat] >> place & mask}"
+            f"{name} is {got >> place & mask}, expected {wanted >> place & mask}"
             for name, (place, mask) in _FIELDS.items()
-            if wrong[beat] >> place & mask
+            if (got ^ wanted) >> place & mask
         ]
-        raise Mismatch(f"{locate(expected, beat, first_word)}: {'; '.join(faults)}")
-    if len(beats) > count:
-        raise Mismatch(f"{locate(expected, count, first_word)}: a beat came out that no input accounts for")
+    raise Mismatch(f"{locate(expected, beat, first_word)}: {'; '.join(faults)}")
 
 
 class Scoreboard:

@@ -113,15 +113,10 @@ class Stimulus:
         return flags
 
     def alone(self, words: list[Array]) -> Case:
-        return self._timed("one word, then silence", words)
+        return replace(self.case("one word, then silence", words), timed=True)
 
     def back_to_back(self, words: list[Array]) -> Case:
-        return self._timed("back to back", words)
-
-    def _timed(self, name: str, words: list[Array]) -> Case:
-        """Waits a word's time first, which makes an empty core an idle one."""
-        offer = np.arange(self.latency + 2 * (len(words) + 1) * self.period) >= self.period
-        return replace(self.case(name, words, offer), timed=True)
+        return replace(self.case("back to back", words), timed=True)
 
     def stalled(self, words: list[Array]) -> Case:
         offer, take = self.rng.choice([(0.9, 0.6), (0.6, 0.9), (0.75, 0.75), (1, 0.7), (0.95, 0.95)])

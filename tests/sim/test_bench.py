@@ -1,5 +1,7 @@
 """Each simulator's driver passes a good core, and names each flaw of a bad one."""
 
+import re
+
 import pytest
 from lookup_core import FLAWS, LookupDecoder
 
@@ -66,3 +68,15 @@ def test_given_words_come_back_with_their_status(request):
     with bench(request, "amaranth") as good:
         symbols, status = good.send([[3, 2, 3, 2], [3, 0, 3, 2]])
     assert (symbols.tolist(), status.tolist()) == ([[3, 2], [3, 2]], [0, 1 << 2])
+
+
+def test_the_waveform_of_a_late_mismatch_leaves_out_the_words_before(request, tmp_path):
+    with bench(request, "amaranth", "misses a bad value") as bad:
+        bad.waveform = tmp_path / "wave.vcd"
+        with pytest.raises(Mismatch, match=r"word [3-9]\d"):
+            bad.verify()
+    # The times are in femtoseconds, and a clock takes 10 ns.
+    clocks = (
+        max(int(line[1:]) for line in bad.waveform.read_text().split() if re.fullmatch(r"#\d+", line)) / 1e7
+    )
+    assert 7 < clocks < bad.report.clocks / 3

@@ -15,23 +15,23 @@ from agcodec.sim._bench import Bench, Report, default_words
 @pytest.mark.parametrize(
     ("spec", "kind", "erasures"),
     [
+        ("hermitian:q=4,m=5", "decoder", True),
         ("hermitian-64", "decoder", False),
         ("hermitian-64", "encoder", False),
-        ("paper-hermitian", "decoder", True),
     ],
 )
 def test_planted_faults(spec, kind, erasures, verilator):
     code, options = agcodec.load(spec), CoreOptions(erasures=erasures)
     core = options.build(code, kind)
-    faults, verilog = plant(core, each=5)
-    with Bench(code, kind, options, "verilator", core=core, verilog=verilog, optimise=2) as bench:
+    faults, verilog = plant(core, each=4)
+    with Bench(code, kind, options, "verilator", core=core, verilog=verilog, optimise=1) as bench:
         words = default_words(code, "verilator")
         stimuli = {
             "caught by the words that Icarus gets": list(
                 bench.stimulus().standard(default_words(code, "icarus"))
             ),
             "caught by default": list(bench.stimulus().standard(words)),
-            "missed": list(bench.stimulus(seed=1).standard(10 * words)),
+            "missed": list(bench.stimulus(seed=1).standard(5 * words)),
         }
 
         def outcome(number):

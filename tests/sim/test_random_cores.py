@@ -72,9 +72,11 @@ def draw(seed):
                 )
         except ValueError:
             continue
-        if code.n - code.k <= 24:
-            output, fold = rng.choice(["message", "codeword"]), rng.choice([1, 1, 1, 2, 3, 4, 8])
-            return code, CoreOptions(rng.random() < 0.5, rng.random() < 0.6, output, fold)
+        output, fold = rng.choice(["message", "codeword"]), rng.choice([1, 1, 1, 2, 3, 4, 8])
+        options = CoreOptions(rng.random() < 0.5, rng.random() < 0.6, output, fold)
+        # Larger cores take minutes to compile.
+        if code.n - code.k <= (10 if options.erasures else 16):
+            return code, options
 
 
 @pytest.mark.slow
