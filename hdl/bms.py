@@ -15,7 +15,7 @@ from .plan.bms import BMSPlan
 from .plan.timing import READ_LATENCY, bits, inverse_latency
 from .ring import Ring
 from .taps import pick, taps_layout
-from .vote import majority
+from .vote import majority, serial_majority
 
 _TAPS_PER_SUM = 8
 
@@ -237,38 +237,51 @@ class _Engine:
             for j in self.lanes
         ]
         before = plan.syndrome_at - 1
-        winner = gf.canonical(logic.wire(majority(logic, candidates, votes, before - plan.partial_at)))
+        if plan.serial:
+            winner = serial_majority(logic, candidates, votes, ring.tick(plan.partial_at))
+        else:
+            winner = majority(logic, candidates, votes, before - plan.partial_at)
+        winner = gf.canonical(logic.wire(winner))
         chosen = Mux(ring.control("voted", before), winner, ring.carry(known, READ_LATENCY - 1, before))
         self.m.d.comb += self.syndrome.eq(logic.delay(chosen))
 
     def _decide(self, partials: list[Value], live: list[Value], votes: list[Value]) -> list[Value]:
         """Drive `grows` and `quotients`. Returns the discrepancies, at `discrepancy_at`."""
         logic, gf, ring, plan, a = self.logic, self.gf, self.ring, self.plan, self.curve.a
-        at, then, end, discrepancies = plan.syndrome_at, plan.discrepancy_at, plan.ring - 1, []
+        at, then, end = plan.syndrome_at, plan.discrepancy_at, plan.ring - 1
+        discrepancies = []
+        for j, partial in enumerate(partials):
+            d = gf.add(
+                ring.carry(partial, plan.partial_at, at), self._times_gain(j, at, self.syndrome, self.factor)
+            )
+            discrepancies.append(logic.wire(logic.delay(logic.wire(d), then - at), f"discrepancy_{j}"))
+        inverses = self._invert(discrepancies, then, at + end)
+
         # At `syndrome_at`: −1/d of the step in which the lane's g_k was an f.
         reciprocals = [Signal(gf.width, name=f"reciprocal_{j}", reset_less=True) for j in range(a)]
         for j, reciprocal in enumerate(reciprocals):
             onward = ring.carry(reciprocal, at, at + end)
             if j in self.lanes:
-                partial = ring.carry(partials[j], plan.partial_at, at)
-                d = logic.wire(gf.add(partial, self._times_gain(j, at, self.syndrome, self.factor)))
-                d = logic.wire(logic.delay(d, then - at), f"discrepancy_{j}")
-                discrepancies.append(d)
-
+                d, spare = discrepancies[j], int(end > then)
                 usable = logic.wire(Mux(ring.carry(live[j], plan.partial_at, at), reciprocal, 0))
                 quotient = gf.scale([logic.delay(part, then - at) for part in gf.multiples(usable)], d)
-                spare = int(end > then)
                 quotient = ring.hold(ring.carry(quotient, then, end - spare), end - spare)
                 for signal, part in zip(self.quotients[j], gf.multiples(quotient), strict=True):
                     self.m.d.comb += signal.eq(logic.delay(part, spare))
 
                 grows = logic.wire(d.any() & ring.carry(logic.wire(votes[j].any()), plan.partial_at, then))
                 self.m.d.comb += self.grows[j].eq(ring.hold(ring.carry(grows, then, end), end))
-                clocks = inverse_latency(self.curve.field)
-                fresh = ring.carry(gf.neg(gf.inverse(d, clocks)), then + clocks, at + end)
-                onward = Mux(ring.carry(grows, then, at + end), fresh, onward)
+                onward = Mux(ring.carry(grows, then, at + end), inverses[j], onward)
             self.m.d.sync += reciprocals[(j + self.steps.hop) % a].eq(onward)
         return discrepancies
+
+    def _invert(self, values: list[Value], since: int, until: int) -> list[Value]:
+        """−1/x for each value of one clock, in a later one."""
+        gf, ring, clocks = self.gf, self.ring, inverse_latency(self.curve.field)
+        if not self.plan.serial:
+            return [ring.carry(gf.neg(gf.inverse(x, clocks)), since + clocks, until) for x in values]
+        stream = gf.neg(gf.inverse(self.logic.shift_out(values, ring.tick(since)), clocks))
+        return [ring.carry(stream, since + 1 + clocks + j, until) for j in self.lanes]
 
     def _give_basis(self, f: list[dict[int, Value]]) -> None:
         logic, ring, plan, curve, ports = self.logic, self.ring, self.plan, self.curve, self.ports

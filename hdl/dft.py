@@ -43,14 +43,6 @@ def horner_bank(
     return sums
 
 
-def shift_out(logic: Logic, values: Sequence[Value], load: Value) -> Value:
-    """The values as they are at `load`, one a clock from the next."""
-    chain = values[-1]
-    for at, value in reversed(list(enumerate(values))):
-        chain = logic.register(Mux(load, value, chain), f"result_{at}")
-    return chain
-
-
 class StreamingDFT(wiring.Component):
     """The model's `transform` for a = 1, where symbols arrive in the order that Horner's rule needs.
 
@@ -71,7 +63,7 @@ class StreamingDFT(wiring.Component):
         sums = horner_bank(logic, field, ratios, self.i.value, [first] * self._count, self.i.valid)
         load = logic.pulse(self.start)
         shifting = logic.loop("shift", load, [(self._count,)], Const(0))
-        result = shift_out(logic, sums, load)
+        result = logic.shift_out(sums, load)
         logic.send(logic.cell(shifting.active, shifting.word, 0, shifting.counters[0], result), self.o)
         logic.m.d.comb += self.done.eq(shifting.final)
         return logic.m
@@ -113,7 +105,7 @@ class Stage(wiring.Component):
         # The sums of a pass are whole two clocks after its last operand is read out.
         whole = READ_LATENCY + 2
         load = logic.pulse(logic.wire(loop.active & loop.ends[2]), whole)
-        result = shift_out(logic, sums, load)
+        result = logic.shift_out(sums, load)
         shifting = logic.loop("shift", load, [(plan.cells,)], self.mode)
         word, line, final, mode = (
             logic.register(logic.delay(signal, whole), enable=load)

@@ -108,8 +108,7 @@ class LFSR(wiring.Component):
         step["reads"], step["writes"] = (
             logic.wire(step["begins"] & step[key]) for key in ("given", "wanted")
         )
-        final = np.stack([weights == end - 1 for end in ends])
-        step["final"] = step["begins"] & logic.lookup(final, [self.mode, *loop.counters[:2]])
+        step["final"] = logic.pulse(logic.wire(begins & loop.stops[0] & loop.stops[1]))
         return _Walk(start, loop, logic.delay(logic.register(words, enable=start)), step)
 
     def _taps(self, logic: Logic, walk: _Walk, loaded: TapReader | None) -> dict[int, Value]:

@@ -49,6 +49,8 @@ class Loop:
     counters: list[Value]
     ends: list[Value]
     """For each counter, whether it is at its last value."""
+    stops: list[Value]
+    """For each counter, whether it is as in the `final` clock, given that those outside it are."""
     final: Value
     word: Value
     """The number of runs completed."""
@@ -113,6 +115,13 @@ class Logic:
             self.m.d.comb += read.addr.eq(slot)
             parts.append(self.delay(read.data))
         return Cat(parts)
+
+    def shift_out(self, values: Sequence[Value], load: Value) -> Value:
+        """The values as they are at `load`, one a clock from the next."""
+        chain = values[-1]
+        for at, value in reversed(list(enumerate(values))):
+            chain = self.register(Mux(load, value, chain), f"result_{at}")
+        return chain
 
     def _memory(self, name: str, width: int, depth: int, init: Any = (), *, block: bool = False) -> Memory:
         # No schedule reads a cell in the clock that writes it, so tools need not order the two.
@@ -217,7 +226,7 @@ class Logic:
         m.d.sync += active.eq(start | (active & ~final))
         with m.If(final):
             m.d.sync += word.eq(increment(word))
-        return Loop(active, counters, ends, final, word)
+        return Loop(active, counters, ends, stops, final, word)
 
     def count(self, event: Value, name: str) -> Value:
         """How often `event` has been high, modulo the range of a word number."""

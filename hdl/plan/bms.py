@@ -161,8 +161,16 @@ class BMSPlan:
         return self.fold + 1 + self.splits_sum
 
     @property
+    def serial(self) -> bool:
+        """Whether a step is long enough for the lanes to share one tally and one inverter."""
+        lanes = len(self.steps.leads)
+        return lanes >= 4 and self.fold >= lanes + 6
+
+    @property
     def syndrome_at(self) -> int:
-        return self.partial_at + (0 if not self.steps.votes else 1 if len(self.steps.leads) < 3 else 2)
+        lanes = len(self.steps.leads)
+        vote = lanes + 2 if self.serial else 1 if lanes < 3 else 2
+        return self.partial_at + vote * self.steps.votes
 
     @property
     def discrepancy_at(self) -> int:
@@ -178,11 +186,13 @@ class BMSPlan:
 
     @property
     def luts(self) -> float:
-        field, (lanes, _) = self.steps.curve.field, self.multipliers.shape
-        selectors = (self.fold > 1) * (lanes + 2) * len(self.folding.lags) / self.folding.stride
-        return float(
-            self.multipliers.sum() * (2 * multiplier_luts(field) + bits(field.q)) + selectors * bits(field.q)
-        )
+        field, lanes = self.steps.curve.field, len(self.multipliers)
+        width, columns = bits(field.q), len(self.folding.lags)
+        selectors = (self.fold > 1) * (lanes + 2) * columns / self.folding.stride
+        # A wider ring costs no LUT, but it does cost flip-flops or RAM.
+        ring = (self.fold > 1) * lanes * columns / 2
+        taps = self.multipliers.sum() * (2 * multiplier_luts(field) + width)
+        return float(taps + (selectors + ring + lanes * (15 if self.serial else 30)) * width)
 
     def ring_for(self, period: int) -> int | None:
         """The shortest ring in which words a multiple of `period` apart never meet."""

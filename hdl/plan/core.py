@@ -60,8 +60,7 @@ class CorePlan:
 
     @property
     def luts(self) -> float:
-        lanes = len(self.bms.multipliers) if self.bms else 0
-        fixed = 200 + 120 * len(self.units) + lanes * 30 * bits(self.code.field.q)
+        fixed = 200 + 120 * len(self.units)
         if self.bms and self.bms.steps.closed_form:
             fixed += 5 * self.code.d * bits(self.code.field.q)
         return self.copies * (fixed + sum(unit.luts for unit in self.units.values()))

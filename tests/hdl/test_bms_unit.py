@@ -15,6 +15,7 @@ from agcodec.model.transform import place, transform
 WORDS = 3
 CASES = [
     ("hermitian-64", 1, 20, False),
+    ("hermitian:q=16,m=15", 10, 2, False),
     ("paper-hermitian", 2, 2, False),
     ("hermitian:q=4,m=4", 3, 1, True),
     ("hcrs:q=4,m=5", 1, 9, False),
