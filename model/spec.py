@@ -117,7 +117,9 @@ def from_toml(content: bytes) -> Description:
     if len(content) > limits.SPEC_CHARACTERS:
         raise ValueError(f"the file is above the limit of {limits.SPEC_CHARACTERS} bytes")
     # Another encoding can only matter in a comment: in a value, the replacement is refused.
-    text = re.sub("\r\n?", "\n", content.decode(encoding_of(content), errors="replace"))
+    text = re.sub("\r\n?", "\n", content.decode(encoding_of(content), errors="replace")).replace(
+        "\u00a0", " "
+    )
     # tomllib takes quadratic memory for a dotted key.
     if re.search(r"^(?:[^.\n]*\.){256}", text, re.MULTILINE):
         raise ValueError("a line is above the limit of 255 dots")

@@ -19,7 +19,10 @@ _BLOCK_CHARACTERS = 1 << 19
 _TITLE_LINES = 50
 
 _SEPARATORS = str.maketrans(dict.fromkeys(',;|[](){}"“”，；\ufeff\u200b\x1a', " "))
-_COMMENT = re.compile(r"#|%|//|--|/\*")
+# A spreadsheet's #N/A or #DIV/0! is a missing value, and no comment.
+_COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]{3,5}!)|%|//|--|```|/\*")
+_MISSING = re.compile(r"nan?|n/a|inf|infinity|null|none", re.IGNORECASE)
+_THOUSANDS = re.compile(r'"[1-9][0-9]?[,\s][0-9]{3}"')
 _ARRAY_NAME = re.compile(r"^[^=]{1,200}=\s*(?=[\[{]|[\w.']+[({])(?:[\w.']+)?|^\s*array(?=\()")
 _DTYPE = re.compile(r"\b(?:dtype=[\w.'\"]+|shape=\([0-9, ]*\))")
 _DECIMAL = re.compile(r"(?:[0-9]*'d|\+)?([0-9]+)")
@@ -60,7 +63,7 @@ def _tokens(text: str) -> list[str]:
 def _blocks(stream: IO[str]) -> Iterator[tuple[int, str]]:
     """The number of its first line, and a block that ends at a line's end or else between symbols."""
     line, rest = 1, ""
-    while text := stream.read(_BLOCK_CHARACTERS):
+    while len(text := stream.read(_BLOCK_CHARACTERS)) == _BLOCK_CHARACTERS:
         text = rest + text
         cut = text.rfind("\n") + 1 or max(map(text.rfind, " \t,;|")) + 1
         if len(text) - cut > 2 * _BLOCK_CHARACTERS:
@@ -68,7 +71,7 @@ def _blocks(stream: IO[str]) -> Iterator[tuple[int, str]]:
         block, rest = text[:cut], text[cut:]
         yield line, block
         line += block.count("\n")
-    yield line, rest
+    yield line, rest + text
 
 
 def _uncommented(blocks: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
@@ -138,20 +141,24 @@ class SymbolText:
                     lines[at] = content = _ARRAY_NAME.sub("", content)
                     if not content.strip() or not (tokens := _tokens(_DTYPE.sub("", content))):
                         continue
-                    if len(self.titles) == _TITLE_LINES or not self._is_title(tokens):
+                    if len(self.titles) == _TITLE_LINES or not self._is_title(tokens, lines[at + 1 :]):
                         _refuse_other_columns(header, content, line + at)
                         started = True
                         break
                     self.titles.append(line + at)
                     lines[at], header = "", content if re.search(r"\w", content) else header
                 text = "\n".join(lines) if lines else text
+                if self._q > 1000 and (grouped := _THOUSANDS.search(text)):
+                    line += text.count("\n", 0, grouped.start())
+                    raise ValueError(f"line {line}: write {quoted(grouped[0])} without a thousands separator")
                 yield line, _DTYPE.sub("", text) if "=" in text else text
         finally:
             if not self._file.closed:
                 stream.detach()
 
-    def _is_title(self, tokens: list[str]) -> bool:
+    def _is_title(self, tokens: list[str], later: list[str]) -> bool:
         """Whether a line is mostly words, or a ruler. A row of symbols with a slip in it is neither."""
+        following = next(filter(None, map(_tokens, later)), [])
         others = [t for t in tokens if all(_value(t, base) is None for base in self._bases)]
         words = sum(
             t.strip("'")[:1].isalpha() and not re.fullmatch("[0-9a-fxz]{1,3}", t.lower()) for t in others
@@ -160,7 +167,10 @@ class SymbolText:
             all(t[0].isalpha() and not set(t.lower()) <= set("xz") for t in tokens[1:]) and len(others) > 2
         )
         ruler = all(len(t) > 2 and set(t) <= set("=*_~+-") for t in tokens)
-        return ruler or names or (words > 0 and len(tokens) - len(others) <= 2 * words + 1)
+        numbers = len(tokens) - len(others)
+        if all(map(_MISSING.fullmatch, others)) or (numbers > words and len(tokens) == len(following)):
+            return False
+        return ruler or names or (words > 0 and numbers <= 2 * words + 1)
 
     def _infer_base(self) -> int:
         """The first token that only one base can read settles it. If none does, both must agree."""

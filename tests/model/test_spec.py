@@ -1,6 +1,7 @@
 """What people type: the forms that mean the same, and the refusals with their causes."""
 
 import doctest
+from pathlib import Path
 
 import pytest
 
@@ -133,6 +134,11 @@ def test_toml(tmp_path, encoding, newline):
     path.write_bytes(TOML.replace("\n", newline).encode(encoding))
     assert meaning(path) == meaning(str(path)) == "curve:q=4,equation=y^2=x^3+y,m=2,parity=[[0,0],[1,2]]"
     assert agcodec.load(path)._name == "my_Link"
+
+
+def test_toml_pasted_from_a_page(tmp_path):
+    (tmp_path / "a.toml").write_bytes("family\u00a0=\u00a0'HCRS'\nq = '𝔽₉'\nm = 9".encode())
+    assert meaning(tmp_path / "a.toml") == meaning("paper-hcrs")
 
 
 def test_default_names():
@@ -268,3 +274,10 @@ def test_toml_refusals_name_the_file_and_the_cause(tmp_path, monkeypatch, conten
     monkeypatch.chdir(tmp_path)
     (tmp_path / "bad.toml").write_text(content)
     assert refusal("bad.toml").startswith("bad.toml: ") and cause in refusal("bad.toml")
+
+
+def test_the_manual_lists_the_presets_as_they_are():
+    page = (Path(__file__).parents[2] / "docs" / "codes.md").read_text(encoding="utf-8")
+    for name, text in PRESETS.items():
+        preset = agcodec.load(name)
+        assert f"| `{name}` | ({preset.n}, {preset.k}) | {preset.t} | `{text}` |" in page

@@ -38,6 +38,7 @@ FORMS = {
     "commas.csv": text(between=", ", after=",\n"),
     "semicolons.csv": "sep=;\n" + text('"{}"', ";", ";;\r\n;;;\r\n"),
     "tabs.tsv": text(between="\t", after="\r"),
+    "fenced.md": f"```text\n{text()}```\n",
     "padded.txt": text("{:03d}"),
     "json.txt": str(CAPTURE.tolist()),
     "matlab.txt": f"% capture\nrx = [{text(after=';')}];",
@@ -139,6 +140,9 @@ REFUSED = [
     ("in.txt", "1O 2\n3 4", "line 1: '1O' is not a symbol"),
     ("in.txt", "1 2 3 4 5 oops\n3 4", "line 1: 'oops' is not a symbol"),
     ("in.txt", "1 2\nthe end", "line 2: 'the' is not a symbol"),
+    ("in.csv", "NaN,200\n3,4", "line 1: 'NaN' is not a symbol"),
+    ("in.csv", "lost,200,3,4\n1,2,3,4", "line 1: 'lost' is not a symbol"),
+    ("in.csv", "1,200\n#DIV/0!,4", "line 2: '#DIV/0!' is not a symbol"),
     ("in.txt", "1 ?", "erased"),
     ("in.hex", "xx\nxx\n01\n02", "line 1: 'xx' is a simulator's unknown value"),
     ("in.hex", "1 2\n@4 1 2", "line 2: the address '@4' leaves a gap"),
@@ -176,6 +180,7 @@ def test_a_refusal_names_the_cause_and_leaves_the_output_alone(agcodec_run, name
         ("rs-dvb . -o out", "cannot read ."),
         ("rs-dvb in.bin -o .", "is a folder"),
         ("rs-dvb in.bin -o in.bin/out", "cannot write"),
+        ("rs:q=1024,n=4,k=2 sheet.csv -o out", "thousands separator"),
         ("rs:q=1024,n=4,k=2 odd.bin -o out", "two bytes"),
         (f"{SMALL} in.bin -o out", "outside GF(16)"),
     ],
@@ -183,6 +188,7 @@ def test_a_refusal_names_the_cause_and_leaves_the_output_alone(agcodec_run, name
 def test_unusable_files(agcodec_run, arguments, cause):
     write("in.bin", CAPTURE.tobytes())
     write("odd.bin", b"123")
+    write("sheet.csv", '"1,023",999,7')
     result = agcodec_run(f"decode {arguments}")
     assert result.status == 2 and cause in result.err
 
