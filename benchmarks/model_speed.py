@@ -14,7 +14,7 @@ import agcodec
 
 # For each code: the words in a batch, and the least speed wanted, as a multiple of galois's.
 _SPEEDS = {"rs-g709": (20_000, 3.0), "hermitian-64": (100_000, 10.0), "hermitian-512": (3_000, 0.2)}
-_GALOIS_WORDS = 2_000
+_GALOIS_WORDS = 1_000
 _MANY = 1_000_000
 
 
@@ -57,7 +57,10 @@ def _speed(name: str, words: int) -> float:
 
 def _galois_speed() -> float:
     import galois
+    import numba
 
+    # Its idle threads would spin, and count against it.
+    numba.set_num_threads(1)
     theirs = galois.ReedSolomon(255, 239, c=0)
     messages, received = _batch(agcodec.load("rs-g709"), _GALOIS_WORDS)
     return _words_a_second(theirs.decode, messages, theirs.field(received))
@@ -98,7 +101,7 @@ def markdown(rows: list[Row]) -> str:
         f"| {r.name} | {r.value:.3g} {r.unit} | {r.target:g} | {'yes' if r.met else 'no'} |" for r in rows
     ]
     method = (
-        "Each batch has t errors in every word. Speeds are the best of three runs in CPU time, against "
+        "Each batch has t errors in every word. Speeds are the best of three runs on one thread, against "
         "`galois` decoding RS(255,239) in the same process once it has compiled. Memory is the peak that "
         "`tracemalloc` sees, less the input and the result."
     )
