@@ -25,7 +25,7 @@ from ._top import Top
 # A faster oscillator is divided down to this at first, which the cores reach on most parts.
 _FIRST_MHZ = 50
 # nextpnr's time grows much faster than the design, and a serial link gains nothing from a low fold.
-_FIRST_LUTS = 8000
+_FIRST_LUTS = 4000
 _FULL = 0.95
 _HIGHEST_FOLD = 64
 _LEAST_CLOCKS_A_BIT = 8
