@@ -126,8 +126,10 @@ class Code:
         )
 
     def _chunks(self, count: int) -> Iterator[slice]:
-        curve = self._description.curve
-        cells = max(self.n, int(self._description.points.cells.max()), curve.a * self.d)
+        code = self._description
+        # BMS holds a register of about this length for each row, but touches little of it in a step.
+        registers = code.curve.a * (code.bounds().last + max(code.bounds().leads)) // 32
+        cells = max(self.n, int(code.points.cells.max()), code.curve.a * self.d, registers)
         step = max(1, _CHUNK_CELLS // cells)
         return (slice(start, start + step) for start in range(0, count, step))
 
