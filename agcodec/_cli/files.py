@@ -12,6 +12,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
+_STANDARD_OUTPUT = ("-", "/dev/stdout")
+
 
 @contextmanager
 def whole_file(path: str | Path) -> Iterator[IO[bytes]]:
@@ -20,7 +22,7 @@ def whole_file(path: str | Path) -> Iterator[IO[bytes]]:
     `-` is standard output. Missing folders are made, and removed again on an error.
     """
     try:
-        if str(path) == "-" or _is_stream(Path(path)):
+        if str(path) in _STANDARD_OUTPUT or _is_stream(Path(path)):
             with _spooled(path) as file:
                 yield file
         else:
@@ -44,6 +46,8 @@ def write_files(folder: str | Path, contents: Mapping[str, str | bytes]) -> None
 def _is_stream(path: Path) -> bool:
     if path.is_dir():
         raise ValueError(f"cannot write {path}: it is a folder")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise ValueError(f"cannot write {path}: it is read-only")
     return path.exists() and not path.is_file()
 
 
@@ -53,7 +57,7 @@ def _spooled(path: str | Path) -> Iterator[IO[bytes]]:
     with tempfile.TemporaryFile() as spool, ExitStack() as stack:
         yield spool
         spool.seek(0)
-        sink = sys.stdout.buffer if str(path) == "-" else stack.enter_context(open(path, "wb"))
+        sink = sys.stdout.buffer if str(path) in _STANDARD_OUTPUT else stack.enter_context(open(path, "wb"))
         shutil.copyfileobj(spool, sink)
         sink.flush()
 

@@ -80,8 +80,9 @@ def test_every_form_of_a_capture_gives_the_same_bytes(agcodec_run, monkeypatch, 
     assert "3 words: 2 clean, 1 corrected (8 symbols), 0 failed" in result.err
 
 
-def test_standard_streams(agcodec_run):
-    result = agcodec_run(f"encode {SMALL} - -o -", b"1 2 3 4 5 6 7 8 9\n" * 2)
+@pytest.mark.parametrize("target", ["-", "/dev/stdout"])
+def test_standard_streams(agcodec_run, target):
+    result = agcodec_run(f"encode {SMALL} - -o {target}", b"1 2 3 4 5 6 7 8 9\n" * 2)
     assert (result.status, result.out) == (0, f"{WORD}\n" * 2)
 
 
