@@ -102,7 +102,12 @@ class LFSR(wiring.Component):
             key: np.stack([getattr(r, key)[spot] for r, spot in zip(plan.recurrences, spots, strict=True)])
             for key in ("line", "index", "given", "zero", "wanted")
         }
-        step = logic.lookup_all(tables, [self.mode, *loop.counters[:2]])
+        axes = [self.mode, *loop.counters[:2]]
+        if plan.engines == 1:
+            step = logic.lookup_all(tables, axes)
+        else:
+            # The tables are regular enough that logic is cheaper than a ROM for each engine.
+            step = {key: logic.delay(logic.table(table, axes)) for key, table in tables.items()}
         begins = logic.wire(loop.active & (loop.counters[2] == 0))
         step["begins"] = logic.pulse(begins)
         step["reads"], step["writes"] = (
