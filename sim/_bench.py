@@ -90,7 +90,7 @@ class Bench:
         self.report = Report()
         self.waveform: Path | None = None
         """Where a mismatch leaves its waveform."""
-        self._verilog, self._optimise = verilog, optimise
+        self.verilog, self._optimise = verilog, optimise
         self._folder = TemporaryDirectory(prefix="agcodec-")
 
     def __enter__(self) -> Bench:
@@ -106,7 +106,7 @@ class Bench:
 
         if self.sim == "amaranth":
             return AmaranthSimulator(self.core)
-        verilog, folder = self._verilog or emit(self.core, "dut"), Path(self._folder.name)
+        verilog, folder = self.verilog or emit(self.core, "dut"), Path(self._folder.name)
         if self.sim == "icarus":
             return _icarus.IcarusSimulator(verilog, "dut", folder)
         return _verilator.VerilatorSimulator(verilog, "dut", folder, self.contract.ports, self._optimise)

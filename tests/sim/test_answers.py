@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from quickest import quickest_bench
 
 import agcodec
-from agcodec.hdl.options import CoreOptions
+from agcodec.hdl.options import KINDS, CoreOptions
 from agcodec.sim._bench import Bench
 
 FAILED = 1
@@ -25,8 +26,8 @@ def slow(*values, id=None, when=True):
     return pytest.param(*values, id=id, marks=[pytest.mark.slow] * when)
 
 
-def decoder(spec, sim, erasures=False, optimise=1):
-    options = CoreOptions(erasures=erasures, output="codeword")
+def decoder(spec, sim, optimise=1):
+    options = CoreOptions(output="codeword")
     return Bench(agcodec.load(spec), "decoder", options, sim, optimise=optimise)
 
 
@@ -48,9 +49,9 @@ def add(code, a, b, sign=1):
     return sum((a // place + sign * (b // place)) % p * place for place in places)
 
 
-def check_vectors(vectors, kind, sim):
+def check_vectors(vectors, kind):
     code = agcodec.load(vectors["code"])
-    with Bench(code, kind, CoreOptions(erasures=True, output="codeword"), sim, optimise=0) as bench:
+    with quickest_bench(code, kind, CoreOptions(erasures=True, output="codeword"), words=30) as bench:
         if kind != "decoder":
             symbols, status = bench.send([case["message"] for case in vectors["encode"]], decode=False)
             assert symbols.tolist() == [case["codeword"] for case in vectors["encode"]]
@@ -64,23 +65,27 @@ def check_vectors(vectors, kind, sim):
                 assert user == (changed << 2 if case["codeword"] else FAILED), case["note"]
 
 
-def vector_test(kind, quick):
-    """Without the vectors there is no test, rather than a skipped one."""
-
-    @pytest.mark.parametrize("path", [slow(path, id=path.stem, when=not quick(path)) for path in VECTORS])
-    def test(path, icarus, verilator):
-        vectors = json.loads(path.read_text())
-        large = vectors["n"] > (30 if kind == "codec" else 255) and kind != "encoder"
-        check_vectors(vectors, kind, "verilator" if large else "icarus")
-
-    return test if VECTORS else None
+def is_quick(path, kind):
+    vectors = json.loads(path.read_text())
+    return (
+        vectors["n"] <= {"encoder": 255 if path.parent.name == "rs" else 64, "decoder": 15, "codec": 7}[kind]
+    )
 
 
-test_encoder_gives_the_vectors = vector_test("encoder", lambda path: path.stem != "hermitian-512")
-test_decoder_gives_the_vectors = vector_test("decoder", lambda path: path.stem != "hermitian-512")
-test_codec_gives_the_vectors = vector_test(
-    "codec", lambda path: path.stem in ("rs-q8-n7-k4-f1", "hermitian-q4-m4")
-)
+# Without the vectors there is no test, rather than a skipped one.
+if VECTORS:
+
+    @pytest.mark.parametrize(
+        ("path", "kind"),
+        [
+            slow(path, kind, id=f"{path.stem}-{kind}", when=not is_quick(path, kind))
+            for path in VECTORS
+            for kind in KINDS
+            if kind != "decoder" or json.loads(path.read_text())["decode"]
+        ],
+    )
+    def test_the_verilog_gives_the_vectors(path, kind, icarus, verilator):
+        check_vectors(json.loads(path.read_text()), kind)
 
 
 def test_a_word_next_to_a_shortened_position_fails_and_the_next_is_clean(icarus):
@@ -90,8 +95,8 @@ def test_a_word_next_to_a_shortened_position_fails_and_the_next_is_clean(icarus)
     assert (symbols.tolist(), status.tolist()) == ([word, [0] * 10], [FAILED, 0])
 
 
-def test_double_errors_land_on_another_codeword_or_fail(icarus):
-    with decoder("rs:q=8,n=7,k=5,first_root=1", "icarus") as bench:
+def test_double_errors_land_on_another_codeword_or_fail(verilator):
+    with decoder("rs:q=8,n=7,k=5,first_root=1", "verilator", optimise=0) as bench:
         words = patterns(bench.contract.code, 2)
         symbols, status = bench.send(words, stalls=False)
     assert (len(words), (status == 1 << 2).sum(), (status == FAILED).sum()) == (1029, 735, 294)
@@ -147,15 +152,15 @@ def test_every_pattern_of_up_to_three_errors_in_the_papers_code(verilator):
 @pytest.mark.parametrize(
     "spec",
     [
-        "hermitian:q=4,m=5",
-        "rs:q=9,n=8,k=3",
+        "rs:q=8,n=7,k=2",
+        slow("hermitian:q=4,m=5"),
         slow("hermitian-64"),
         slow("curve:q=13,equation=y^2=x^3+2*x+6,m=7"),
         slow("hcrs:q=5,m=5"),
         slow("cyclic2d:q=5,zeros=[[1,1],[2,1],[1,2],[3,3]]"),
     ],
 )
-def test_errors_and_erasures_at_the_edges(spec, icarus):
+def test_errors_and_erasures_at_the_edges(spec, icarus, verilator):
     rng, code = np.random.default_rng(1), agcodec.load(spec)
     place, (x, y) = np.arange(code.n), code.points.T
     orders = [place, place[::-1], np.roll(place, -code.k), np.argsort(x != 0), np.argsort(y != 0)]
@@ -168,7 +173,7 @@ def test_errors_and_erasures_at_the_edges(spec, icarus):
     wrong, erased = map(np.array, zip(*cases, strict=True))
     sent = code.encode(rng.integers(code.q, size=(len(cases), code.k)))
     received = add(code, sent, wrong * rng.integers(1, code.q, size=sent.shape))
-    with decoder(spec, "icarus", erasures=True) as bench:
+    with quickest_bench(code, "decoder", CoreOptions(erasures=True, output="codeword"), len(sent)) as bench:
         symbols, status = bench.send(received, erased)
     good = erased.sum(axis=1) < code.d
     assert (symbols == np.where(good[:, None], sent, received)).all()

@@ -17,7 +17,7 @@ ALL_CORES = ["--core", "encoder", "--core", "decoder", "--core", "codec"]
 FAMILIES = [
     "hermitian:q=9,m=8",
     "curve:q=8,equation=y^2+y=x^3+x,m=5",
-    "hcrs:q=5,m=5",
+    "hcrs:q=4,m=3",
     "cyclic2d:q=4,zeros=[[1,1],[2,1],[1,2]]",
     "rs:q=512,n=12,k=7",
 ]
@@ -47,7 +47,7 @@ def contents(folder):
             spec,
             erasures,
             fold,
-            marks=[pytest.mark.slow] * ((spec, erasures, fold) != (FAMILIES[3], True, 1)),
+            marks=[pytest.mark.slow] * ((spec, erasures, fold) != (FAMILIES[2], False, 4)),
         )
         for spec in FAMILIES
         for erasures in (False, True)

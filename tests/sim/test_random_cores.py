@@ -6,12 +6,10 @@ import shlex
 import subprocess
 
 import pytest
+from quickest import quickest_bench
 
 import agcodec
 from agcodec.hdl.options import KINDS, CoreOptions
-from agcodec.hdl.verilog import emit
-from agcodec.sim import Mismatch
-from agcodec.sim._bench import Bench
 
 
 def hermitian(rng):
@@ -84,19 +82,12 @@ def draw(seed):
 @pytest.mark.parametrize("seed", range(100))
 def test_random_code_and_options(seed, kind, tmp_path, icarus, verilator):
     code, options = draw(seed)
-    core = options.build(code, kind)
-    verilog = emit(core, "dut")
-    # Icarus sees X, but is too slow for the larger cores.
-    sim, words = ("icarus", 100) if len(verilog) * core.clocks_per_word < 10**6 else ("verilator", 500)
-    arguments = ["verify", code._description.spec, "--core", kind, *options.flags(), "--sim", sim]
-    repeat = shlex.join(["agcodec", *arguments, "--words", str(words), "--seed", str(seed)])
-    print(repeat)
-    (tmp_path / "dut.v").write_text(verilog)
-    subprocess.run(["verilator", "--lint-only", "dut.v"], cwd=tmp_path, check=True)
-    with Bench(code, kind, options, sim, core=core, verilog=verilog, optimise=0) as bench:
-        try:
-            report = bench.verify(words, seed)
-        except Mismatch as mismatch:
-            pytest.fail(f"{mismatch}\n{repeat}", pytrace=False)
+    with quickest_bench(code, kind, options, words=150) as bench:
+        words = 100 if bench.sim == "icarus" else 500
+        arguments = [code._description.spec, "--core", kind, *options.flags(), "--sim", bench.sim]
+        print(shlex.join(["agcodec", "verify", *arguments, "--words", str(words), "--seed", str(seed)]))
+        (tmp_path / "dut.v").write_text(bench.verilog)
+        subprocess.run(["verilator", "--lint-only", "dut.v"], cwd=tmp_path, check=True)
+        report = bench.verify(words, seed)
     if kind != "codec":
         assert report.clocks_per_word <= options.clocks_per_symbol * code.n

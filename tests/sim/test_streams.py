@@ -51,7 +51,7 @@ def test_hermitian_cores_pass_the_standard_stimulus_at_one_symbol_a_clock(spec, 
     params=[
         pytest.param((spec, kind), id=f"{spec}-{kind}", marks=[pytest.mark.slow] * (kind not in quick))
         for spec, quick in {
-            "curve:q=5,equation=y^2=x^3+x+1,m=4": ("decoder", "codec"),
+            "curve:q=5,equation=y^2=x^3+x+1,m=4": ("decoder",),
             "rs:q=7,n=6,k=3": ("encoder",),
             "hermitian:q=9,m=7": (),
             "hcrs:q=5,m=3": (),
