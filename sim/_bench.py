@@ -30,11 +30,11 @@ _BATCH_BEATS = 1 << 21
 
 def choose_simulator(name: str | None) -> str:
     """The one named, if it is installed; by default the fastest that is."""
-    missing = {"verilator": _verilator.missing(), "icarus": _icarus.missing(), "amaranth": ""}
+    missing = {"verilator": _verilator.missing, "icarus": _icarus.missing}
     if name is None:
-        return next(name for name, reason in missing.items() if not reason)
-    if missing[name]:
-        raise ToolError(f"{missing[name]}; --sim amaranth needs nothing more")
+        return next((name for name, reason in missing.items() if not reason()), "amaranth")
+    if name in missing and (reason := missing[name]()):
+        raise ToolError(f"{reason}; --sim amaranth needs nothing more")
     return name
 
 

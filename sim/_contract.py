@@ -125,7 +125,7 @@ class Contract:
         code, options = self.code, self.options
         symbols = words & (1 << self.symbol_bits) - 1
         good = present & (symbols < code.q)
-        status: Array = ~good.all(axis=1) * 2
+        status = np.where(good.all(axis=1), 0, 2)
         if decode:
             erased = present & (words & 1 << ERASED != 0) if self.erasures else None
             result = code.decode(symbols * good, erased, options.systematic)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Mapping, Sequence
@@ -30,6 +31,9 @@ def missing() -> str:
             "Verilator is not installed: `apt install verilator`, `brew install verilator` "
             "or `conda install -c conda-forge verilator`"
         )
+    version = subprocess.run(["verilator", "--version"], capture_output=True).stdout
+    if re.match(rb"Verilator [34]\.", version):
+        return "Verilator 5 or later is needed: `conda install -c conda-forge verilator`"
     if not (_compiler() and shutil.which("make")):
         return "Verilator needs make and a C++ compiler: `apt install make g++`"
     return ""

@@ -115,6 +115,15 @@ def test_a_failing_simulator_is_no_mismatch(run, monkeypatch, tmp_path, verilato
     assert status == 3 and "out of licences" in err
 
 
+def test_an_old_verilator_is_passed_over(run, monkeypatch, tmp_path):
+    (tmp_path / "verilator").write_text("#!/bin/sh\necho Verilator 4.038 2020-07-11\n")
+    (tmp_path / "verilator").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert "in amaranth: PASS" in run(f"verify {TINY} --core encoder --words 1")[1]
+    status, _, err = run(f"verify {TINY} --sim verilator")
+    assert status == 3 and "Verilator 5 or later" in err
+
+
 def test_a_mismatch_gives_its_place_both_values_a_waveform_and_a_command(run, monkeypatch):
     monkeypatch.setattr(CoreOptions, "build", lambda _, code, kind: LookupDecoder(code, "wrong symbol"))
     status, out, _ = run(f"verify {TINY} --core decoder --sim amaranth --seed 7")
