@@ -33,8 +33,8 @@ class BMS(wiring.Component):
 
     Write the syndromes (row, column) to `i`, and with erasures the spectrum of their flags to
     `flags`; then raise `start`. Every syndrome, voted ones too, leaves at `o`, and the basis at
-    `taps`, the last of it with `done`. A plan for the closed
-    form gives `locator` with `done` instead. Starts must lie a multiple of the plan's period apart.
+    `taps`, the last of it with `done`. A plan for the closed form gives `locator` with `done`
+    instead. Words that overlap must start a multiple of the plan's period apart.
 
     Lane j keeps f_j. What belongs to a row k (g_k, τ_k, the reciprocal of g_k's discrepancy and
     the window of syndromes times y^k) hops from lane to lane, so that nothing needs a crossbar.

@@ -31,9 +31,10 @@ class Encoder(Core):
         super().__init__(plan_encoder(description_of(code), self._systematic, clocks_per_symbol))
 
     def _pipeline(self, i: Any, o: Any) -> Module:
-        plan, code, logic = self._plan, self._plan.code, Logic()
+        plan, code = self._plan, self._plan.code
         if not plan.units:
             return divider(code, i, o)
+        logic = Logic()
         m, kept = logic.m, code.k if self._systematic else 0
         framer, pacer, outlet = shell(logic, plan, i, o, Shape(code.n, kept, kept))
         logic.send(framer.o, outlet.word)

@@ -1,5 +1,7 @@
 """What the cores are made of. Their behaviour is tested in tests/sim."""
 
+import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -84,3 +86,13 @@ def test_ports_are_streams_with_the_promised_fields(core, options, extra_in, ext
 def test_a_spec_in_place_of_a_code_is_refused():
     with pytest.raises(TypeError, match=r"agcodec\.load"):
         Encoder("hermitian-64")
+
+
+def test_building_a_core_warns_of_nothing():
+    script = (
+        "import agcodec; from agcodec.hdl import *; from amaranth.back.rtlil import convert\n"
+        "for spec in ('rs:q=8,n=7,k=5', 'hermitian:q=4,m=2'):\n"
+        "    for core in (Encoder, Decoder, Codec): convert(core(agcodec.load(spec)))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
