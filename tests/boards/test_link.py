@@ -31,7 +31,7 @@ DESIGNS = [
     pytest.param(("rs:q=1024,n=20,k=14", PAIR, CoreOptions()), marks=slow),
     pytest.param(("rs:q=4,n=3,k=2", PAIR, CoreOptions()), marks=slow),
     pytest.param(("hermitian-64", PAIR, CoreOptions()), marks=slow),
-    pytest.param(("hermitian-64", PAIR, CoreOptions(clocks_per_symbol=8)), marks=slow),
+    pytest.param(("hermitian-64", PAIR, CoreOptions(clocks_per_symbol=16)), marks=slow),
 ]
 every_design = pytest.mark.parametrize(
     "design", DESIGNS, ids=lambda design: " ".join([design[0], *design[1], *design[2].flags()])
@@ -105,7 +105,9 @@ def test_the_host_runs_the_self_test_between_words(program, design):
     _, words, _ = noisy_words(code, options, 2)
     with powered(program(*design)) as bench, Board(code, bench.port, timeout=10) as board:
         for _ in range(2):
-            counts = board.self_test(0.05)
+            # How long a word takes depends on the simulator's speed.
+            runs = (board.self_test(0.02 * 2**doublings) for doublings in range(10))
+            counts = next(counts for counts in runs if counts.words > code.t)
             assert counts.passed
             assert counts.corrections == sum(code.t - word % (code.t + 1) for word in range(counts.words))
             got = board.decode(words, systematic=options.systematic)
