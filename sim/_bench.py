@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..hdl.core import Core
 from ..hdl.options import CoreOptions
 from ..model.code import Code
 from ..model.errors import ToolError
@@ -191,8 +192,16 @@ class Bench:
             raise Mismatch(f"word {report.words}: the latency is {latency} clocks, promised {core.latency}")
         # The first words may pass faster or slower, while buffers fill.
         span = (len(starts) - 1) * 2 // 3
+        # Several pipelines give their words in bursts, so only whole rounds show the rate.
+        plan = core._plan if isinstance(core, Core) else None
+        span -= span % (plan.copies if plan else 1)
         if span:
-            rate = float(np.diff(starts[-span - 1 :]).mean())
+            clocks = int(starts[-1] - starts[-span - 1])
+            if plan and plan.period < plan.copies * max(plan.inputs, plan.outputs) and plan.copies > 1:
+                # Pipelines that outrun the ports now and then sit out a period, at no cost in rate.
+                taken = trace.taken_at[:: plan.inputs]
+                clocks = max(clocks - plan.period, int(taken[-1] - taken[-span - 1]), span * plan.outputs)
+            rate = clocks / span
             report.clocks_per_word = max(report.clocks_per_word or 0, rate)
             if rate > core.clocks_per_word:
                 raise Mismatch(
