@@ -26,7 +26,8 @@ from ._top import Top
 _FIRST_MHZ = 50
 # nextpnr's time grows much faster than the design, and a serial link gains nothing from a low fold.
 _FIRST_LUTS = 4000
-_FULL = 0.95
+# Flip-flops share enables by the tile, so an iCE40 that is 90% full may not place.
+_FULL = 0.88
 _HIGHEST_FOLD = 64
 _LEAST_CLOCKS_A_BIT = 8
 _BAUD_TOLERANCE = 0.02
@@ -88,7 +89,16 @@ def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
         mhz = request.oscillator / divider
         progress("placing and routing")
         arguments = [*_without_outputs(nextpnr[1:], keep_result=True), "--freq", f"{mhz:.6f}"]
-        highest, _ = _synthesis.timing(_synthesis.place_and_route(nextpnr[0], arguments, folder, progress))
+        try:
+            routed = _synthesis.place_and_route(nextpnr[0], arguments, folder, progress)
+        except ToolError as error:
+            if "legal placement" not in str(error):
+                raise
+            raise DoesNotFit(
+                f"the design does not fit the {request.board}: with --clocks-per-symbol {fold} "
+                f"its cells cannot all be placed; try {_remedies(request)}"
+            ) from None
+        highest, _ = _synthesis.timing(routed)
         if highest >= mhz:
             break
         missed = f"timing is missed: the design reaches {highest:.1f} MHz, not {mhz:.4g}"

@@ -112,6 +112,20 @@ def test_a_tight_fit_is_taken_if_no_fold_leaves_room(board, flow):
     assert board("icebreaker", TINY)[0] == 0 and flow.routed == [(4, 12)]
 
 
+def test_a_part_that_is_nine_tenths_full_is_folded_further(board, flow):
+    flow.cells = {1: 4750, 2: 4620}
+    assert board("icebreaker", TINY)[0] == 0 and flow.routed == [(2, 12)]
+
+
+def test_cells_that_cannot_be_placed_are_reported_as_not_fitting(board, flow, monkeypatch):
+    def route(*arguments):
+        raise _build.ToolError("nextpnr-ice40 failed: Unable to find legal placement for all cells")
+
+    monkeypatch.setattr(_synthesis, "place_and_route", route)
+    status, error = board("icebreaker", TINY, "--clocks-per-symbol", "2")
+    assert status == 2 and "does not fit" in error and "a higher --clocks-per-symbol" in error
+
+
 def test_a_code_that_cannot_fit_is_never_routed(board, flow):
     flow.cells = {1: 9000, 4: 8000, 16: 6990, 32: 7000, 64: 7000}
     status, error = board("icebreaker", TINY, "--erasures")
