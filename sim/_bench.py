@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..hdl.core import Core
 from ..hdl.options import CoreOptions
 from ..model.code import Code
 from ..model.errors import ToolError
@@ -193,7 +192,7 @@ class Bench:
         # The first words may pass faster or slower, while buffers fill.
         span = (len(starts) - 1) * 2 // 3
         # Several pipelines give their words in bursts, so only whole rounds show the rate.
-        plan = core._plan if isinstance(core, Core) else None
+        plan = getattr(core, "_plan", None)
         span -= span % (plan.copies if plan else 1)
         if span:
             clocks = int(starts[-1] - starts[-span - 1])
