@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from ..model.field import Array, Field
 from .logic import Logic, tree
-from .plan.timing import inverse_latency, inverts_by_norm
+from .plan.timing import bits, element_width, inverse_latency, inverts_by_norm
 
 
 @cache
@@ -40,7 +40,7 @@ class Arithmetic:
 
     def __init__(self, logic: Logic, field: Field) -> None:
         self._logic, self._field, self._p = logic, field, field.p
-        self._digit = (field.p - 1).bit_length()
+        self._digit = bits(field.p)
         self._units = field.p ** np.arange(field.degree)
         self.width = element_width(field)
         self.zero = Const(0, self.width)
@@ -178,7 +178,3 @@ class Arithmetic:
         low, high = logic.delay(low), logic.delay(high)
         quotient = logic.delay(Cat(sub.scale(shared, low), sub.scale(shared, high)))
         return logic.delay(self.linear(np.concatenate([units, field.mul(units, conjugate)]), quotient))
-
-
-def element_width(field: Field) -> int:
-    return field.degree * (field.p - 1).bit_length()

@@ -9,10 +9,10 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import Arithmetic, element_width
+from .arithmetic import Arithmetic
 from .logic import Logic, cell_layout
 from .plan.bms import BMSPlan
-from .plan.timing import READ_LATENCY, bits, inverse_latency
+from .plan.timing import READ_LATENCY, bits, element_width, inverse_latency
 from .ring import Ring
 from .taps import pick, taps_layout
 from .vote import majority, serial_majority

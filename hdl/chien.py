@@ -8,11 +8,12 @@ from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import Arithmetic, element_width
+from .arithmetic import Arithmetic
 from .bms import locator_layout
 from .logic import Logic, cell_layout
 from .plan.bms import BMSPlan
 from .plan.core import CHIEN_LATENCY
+from .plan.timing import element_width
 
 _INVERSE_CLOCKS = CHIEN_LATENCY - 4
 

@@ -12,10 +12,10 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.field import Array, Field
 from ..model.points import Points
-from .arithmetic import Arithmetic, element_width
+from .arithmetic import Arithmetic
 from .logic import Logic, Loop, cell_layout, increment
 from .plan.dft import DFTPlan, StagePlan
-from .plan.timing import READ_LATENCY, Store, bits
+from .plan.timing import READ_LATENCY, Store, bits, element_width
 
 
 def _stack(tables: Sequence[Array]) -> Array:

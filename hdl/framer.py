@@ -10,11 +10,11 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..model.description import Description
-from .arithmetic import Arithmetic, element_width
+from .arithmetic import Arithmetic
 from .core import input_layout
 from .logic import Logic, cell_layout, increment
 from .plan.core import CREDIT_LAG, CorePlan
-from .plan.timing import bits
+from .plan.timing import bits, element_width
 
 
 class Framer(wiring.Component):

@@ -11,10 +11,10 @@ from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import Arithmetic, element_width
+from .arithmetic import Arithmetic
 from .logic import Logic, Loop, any_of, cell_layout
 from .plan.lfsr import LFSRPlan
-from .plan.timing import Store, bits, ceil_div, delays_in_ram
+from .plan.timing import Store, bits, ceil_div, delays_in_ram, element_width
 from .taps import TapReader, tap_reader, taps_layout
 
 

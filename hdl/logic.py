@@ -235,12 +235,12 @@ class Logic:
             self.m.d.sync += counter.eq(increment(counter))
         return counter
 
-    def buffer(self, name: str, store: Store, cell: Any, width: int | None = None) -> Callable[..., Value]:
+    def buffer(self, name: str, store: Store, cell: Any) -> Callable[..., Value]:
         """A RAM that takes in the cells that lie within `store`.
 
         Returns a function of (word, line, index) that adds a read port of `READ_LATENCY` clocks.
         """
-        width, sizes = width or len(cell.value), (store.banks, store.lines, store.length)
+        width, sizes = len(cell.value), (store.banks, store.lines, store.length)
         depth = 1 << sum(map(bits, sizes))
         memory = self._memory(name, width, depth, block=depth * width >= _BLOCK_RAM_BITS and depth > 64)
 

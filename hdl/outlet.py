@@ -12,10 +12,10 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..model.description import Description
-from .arithmetic import Arithmetic, element_width
+from .arithmetic import Arithmetic
 from .core import output_layout
 from .logic import Logic, cell_layout, increment
-from .plan.timing import READ_LATENCY, Store, bits
+from .plan.timing import READ_LATENCY, Store, bits, element_width
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from amaranth import Const, Mux, Signal, Value
 from ..model.field import Array
 from .logic import Logic, increment
 from .plan.bms import LEAD_IN, BMSPlan
-from .plan.timing import delays_in_ram
+from .plan.timing import ceil_div, delays_in_ram
 
 
 class Ring:
@@ -65,7 +65,7 @@ class Ring:
         if isinstance(value, Const):
             return value
         chain, fold = self._chains.setdefault((id(value), since), [value]), self._plan.fold
-        stages = -((since - until) // fold)
+        stages = ceil_div(until - since, fold)
         while len(chain) <= stages:
             chain.append(self.hold(chain[-1], since + (len(chain) - 1) * fold))
         return chain[stages]

@@ -14,11 +14,10 @@ import numpy as np
 from amaranth import Cat, Mux, Value
 from amaranth.lib import data
 
-from .arithmetic import element_width
 from .logic import Logic, any_of, cell_layout
 from .plan.bms import BMSPlan
 from .plan.lfsr import LFSRPlan
-from .plan.timing import Store
+from .plan.timing import Store, element_width
 
 TapReader = Callable[[Value, Value, Value, Value], dict[int, Value]]
 """From (start, word, weight mod a, clock) to each multiplier's tap two clocks later."""

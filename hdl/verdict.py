@@ -9,9 +9,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..model.description import Description
-from .arithmetic import element_width
 from .logic import Logic, cell_layout
-from .plan.timing import READ_LATENCY, Store, bits
+from .plan.timing import READ_LATENCY, Store, bits, element_width
 
 
 class Verdict(wiring.Component):

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from amaranth import Cat, Mux, Signal, Value
 
 from .logic import Logic, tree
+from .plan.timing import bits
 
 
 def majority(logic: Logic, candidates: Sequence[Value], votes: Sequence[Value], clocks: int) -> Value:
@@ -28,7 +29,7 @@ def serial_majority(logic: Logic, candidates: Sequence[Value], votes: Sequence[V
     candidate, weight = logic.shift_out(candidates, start), logic.shift_out(votes, start)
 
     def total(step: Value) -> Value:
-        count = Signal(len(weight) + (len(votes) - 1).bit_length(), name="tally", reset_less=True)
+        count = Signal(len(weight) + bits(len(votes)), name="tally", reset_less=True)
         logic.m.d.sync += count.eq(Mux(start, 0, count + step))
         return count
 

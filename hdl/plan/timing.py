@@ -34,10 +34,13 @@ def power_of_two(least: int) -> int:
     return 1 << bits(max(least, 1))
 
 
+def element_width(field: Field) -> int:
+    return field.degree * bits(field.p)
+
+
 def multiplier_luts(field: Field) -> float:
     """A rough LUT4 count for a general multiply-add. Plans use it only to rank their choices."""
-    width = field.degree * bits(field.p)
-    return width * width * (0.75 if field.p == 2 else 2)
+    return element_width(field) ** 2 * (0.75 if field.p == 2 else 2)
 
 
 def inverts_by_norm(field: Field) -> bool:
@@ -72,10 +75,6 @@ class Schedule:
     def transposed(self) -> Schedule:
         return Schedule(self.index, self.line, self.clock)
 
-    def at(self, clock: int) -> Schedule:
-        """The same cells, all at one clock."""
-        return Schedule(self.line, self.index, np.full_like(self.clock, clock))
-
     def store(self, banks: int) -> Store:
         return Store(banks, int(self.line.max(initial=0)) + 1, int(self.index.max(initial=0)) + 1)
 
@@ -84,13 +83,8 @@ class Schedule:
         return len(np.unique(self.clock % period)) < len(self.clock)
 
 
-def banks_between(writes: Schedule, reads: Schedule, period: int | None) -> int:
-    """The fewest banks, a power of two, for which no word overwrites a cell that is yet to be read.
-
-    A core with no period holds one word at a time.
-    """
-    if period is None:
-        return 1
+def banks_between(writes: Schedule, reads: Schedule, period: int) -> int:
+    """The fewest banks, a power of two, for which no word overwrites a cell that is yet to be read."""
     shape = reads.store(1)
     written = np.full((shape.lines, shape.length), np.iinfo(np.int32).max, dtype=np.int64)
     inside = (writes.line < shape.lines) & (writes.index < shape.length)

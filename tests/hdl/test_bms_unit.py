@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from unit_bench import describe, error_words, expected_cells, packed, run_unit
 
-from agcodec.hdl.arithmetic import element_width
 from agcodec.hdl.bms import BMS
 from agcodec.hdl.plan.bms import BMSPlan, Steps
 from agcodec.hdl.plan.taps import Folding
+from agcodec.hdl.plan.timing import element_width
 from agcodec.model.basis import basis
 from agcodec.model.bms import bms
 from agcodec.model.transform import place, transform
