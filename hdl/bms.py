@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,9 +15,10 @@ from amaranth.lib.wiring import In, Out
 from .arithmetic import Arithmetic
 from .logic import Logic, cell_layout
 from .plan.bms import BMSPlan
+from .plan.taps import Turn
 from .plan.timing import READ_LATENCY, bits, element_width, inverse_latency
 from .ring import Ring
-from .taps import pick, taps_layout
+from .taps import pick, strand_clocks, taps_layout
 from .vote import majority, serial_majority
 
 _TAPS_PER_SUM = 8
@@ -127,7 +131,7 @@ class _Engine:
     def _update(self) -> list[dict[int, Value]]:
         """f_j ← f_j − (d_j/d_k)·g_k, and g_k ← f_j where f_j grows. Returns f from clock 1."""
         logic, gf, ring, plan = self.logic, self.gf, self.ring, self.plan
-        g = ring.registers("g", plan.folding.holding(self.steps.carried[0]), gf.width)
+        g = ring.registers("g", plan.holding(self.steps.carried[0]), gf.width)
         f = ring.registers("f", plan.multipliers, gf.width)
         leaving, updated = [dict(taps) for taps in g], []
         for j in self.lanes:
@@ -143,13 +147,14 @@ class _Engine:
             head = ring.carry(self.grows[j], 0, plan.ring - 1) if j in self.lanes else Const(0, 1)
             # A run's first step still applies the last decisions of the run before.
             stale = ring.held("restart", plan.ring - 1) | ring.held("fresh", -1)
-            ring.shift(taps, head, g[(j + self.steps.hop) % self.curve.a], stale)
+            onward = (j + self.steps.hop) % self.curve.a
+            ring.shift(taps, head, g[onward], stale, plan.turns[onward])
         return updated
 
     def _windows(self) -> list[dict[int, Value]]:
         """For each lane, from clock 1, the earlier syndromes that its taps multiply."""
         logic, ring, plan, width = self.logic, self.ring, self.plan, self.gf.width
-        needed, at = plan.folding.holding(self.steps.carried[1]), plan.syndrome_at
+        needed, at, a = plan.folding.holding(self.steps.carried[1]), plan.syndrome_at, self.curve.a
 
         def fixed(name: str, newest: Value) -> dict[int, Value]:
             (taps,) = ring.registers(name, np.asarray(needed.any(axis=0, keepdims=True)), width)
@@ -157,27 +162,46 @@ class _Engine:
             ring.shift(taps, ring.carry(newest, at, plan.ring - 1), taps, clear)
             return taps
 
-        def hopping(name: str, newest: list[Value]) -> list[dict[int, Value]]:
-            taps = ring.registers(name, needed, len(newest[0]))
-            for j, head in enumerate(newest):
-                onward = taps[(j + self.steps.hop) % self.curve.a]
-                ring.shift(taps[j], ring.carry(head, at, plan.ring - 1), onward)
-            return taps
+        if plan.fold == 1 and self.steps.overflows:
+            windows = ring.registers("s", needed, width)
+            for j, taps in enumerate(windows):
+                head = logic.wire(Mux(self._past(j, at), self.overflowed, self.syndrome))
+                ring.shift(taps, ring.carry(head, at, plan.ring - 1), windows[(j + self.steps.hop) % a])
+            return [logic.delay_all(windows[j], 1) for j in self.lanes]
 
-        if not self.steps.overflows:
-            return [logic.delay_all(fixed("s", self.syndrome), 1)] * len(self.lanes)
-        past = [self._past(j, at) for j in range(self.curve.a)]
-        if plan.fold == 1:
-            windows = hopping("s", [logic.wire(Mux(flag, self.overflowed, self.syndrome)) for flag in past])
-        else:
-            # Folded, registers cost more than multiplexers: only the choice of window hops.
-            plain, overflowed, flags = (
-                fixed("s", self.syndrome),
-                fixed("t", self.overflowed),
-                hopping("past", past),
-            )
-            windows = [{p: Mux(flag, overflowed[p], plain[p]) for p, flag in row.items()} for row in flags]
-        return [logic.delay_all(windows[j], 1) for j in self.lanes]
+        # Folded, registers cost more than multiplexers, so all lanes read the same two windows.
+        plain = fixed("s", self.syndrome)
+        overflowed = fixed("t", self.overflowed) if self.steps.overflows else plain
+        overflows = self._overflows() if self.steps.overflows else None
+
+        def cell(lane: int, turn: Turn) -> Value:
+            s, t = (logic.delay(window[turn.strand], turn.start) for window in (plain, overflowed))
+            return Mux(overflows(lane, int(plan.folding.lags[turn.strand, 0]) % a), t, s) if overflows else s
+
+        return [
+            {
+                p: logic.delay(ring.by_turn(plan.turns[j][p], 0, functools.partial(cell, j)))
+                for p in np.flatnonzero(plan.multipliers[j]).tolist()
+            }
+            for j in self.lanes
+        ]
+
+    def _overflows(self) -> Callable[[int, int], Value]:
+        """From clock 0: whether the product overflows in a lane's strand that begins at some lag."""
+        logic, ring, curve, stride = self.logic, self.ring, self.curve, self.plan.folding.stride
+        # The powers of y in a strand repeat after so many clocks.
+        clocks = np.arange(min(self.plan.fold, curve.a // math.gcd(curve.a, stride)))
+        later = Signal(range(len(clocks)), name="window_clock", reset_less=True)
+        clock = logic.wire(Mux(ring.tick(-1), 0, later))
+        self.m.d.sync += later.eq(logic.table(np.roll(clocks, -1), [clock]))
+
+        @functools.cache
+        def flag(lane: int, lag: int) -> Value:
+            own, factor = lane - curve.row(lag + stride * clocks), np.arange(curve.a)[:, None] - lane
+            table = own % curve.a + factor % curve.a >= curve.a
+            return logic.delay(logic.table(table, [ring.held("row", -1), clock]))
+
+        return flag
 
     def _partial(self, lane: int, f: dict[int, Value], window: dict[int, Value], lower: Value) -> Value:
         """At `partial_at`: the lane's discrepancy, less the term in the new syndrome."""
@@ -301,9 +325,12 @@ class _Engine:
         picked = pick(logic, plan, f, phase, loop.counters[0])
         taps = Cat(picked.get(p, self.gf.zero) for p in range(len(plan.folding.lags)))
         valid = logic.pulse(logic.wire(loop.active & ring.held("readout", 0)), 2)
-        word, line, index = (logic.delay(part, 2) for part in (ring.held("word", 0), phase, loop.counters[0]))
+        place = logic.table(strand_clocks(plan), [logic.delay(phase), logic.delay(loop.counters[0])])
+        word, line, index = logic.delay(ring.held("word", 0), 2), logic.delay(phase, 2), logic.delay(place)
         logic.send(logic.cell(valid, word, line, index, taps), ports.taps)
-        self.m.d.comb += ports.done.eq(logic.pulse(logic.wire(loop.final & ring.held("final", 0)), 2))
+        self.m.d.comb += ports.done.eq(
+            ring.evened(logic.pulse(logic.wire(loop.final & ring.held("final", 0)), 2))
+        )
 
     def _give_locator(self, f: dict[int, Value], discrepancy: Value, lead: Value) -> None:
         """With the window emptied and no updates, the discrepancies spell the evaluator."""

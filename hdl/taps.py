@@ -14,9 +14,11 @@ import numpy as np
 from amaranth import Cat, Mux, Value
 from amaranth.lib import data
 
+from ..model.field import Array
 from .logic import Logic, any_of, cell_layout
 from .plan.bms import BMSPlan
 from .plan.lfsr import LFSRPlan
+from .plan.taps import Turn
 from .plan.timing import Store, element_width
 
 TapReader = Callable[[Value, Value, Value, Value], dict[int, Value]]
@@ -35,21 +37,32 @@ def pick(
     logic: Logic, plan: BMSPlan, lanes: Sequence[dict[int, Value]], phase: Value, clock: Value
 ) -> dict[int, Value]:
     """Two clocks after (weight mod a, clock), the taps to use, from `lanes` a clock after."""
-    curve, folding = plan.steps.curve, plan.folding
-    weights = np.arange(curve.a)[:, None] + folding.stride * np.arange(plan.fold)
+    curve, folding, clocks = plan.steps.curve, plan.folding, np.arange(plan.fold)
     selects: dict[bytes, Value] = {}
 
-    def select(lane: int, lag: int) -> Value:
-        table = np.minimum(curve.row(weights + lag), len(lanes) - 1) == lane
+    def select(lane: int, turn: Turn) -> Value:
+        lags = folding.lags[turn.strand, 0] + folding.stride * (clocks - turn.start)
+        table = np.minimum(curve.row(np.arange(curve.a)[:, None] + lags), len(lanes) - 1) == lane
+        table &= (turn.start <= clocks) & (clocks < turn.end)
         if table.tobytes() not in selects:
             selects[table.tobytes()] = logic.delay(logic.table(table, [phase, clock]))
         return selects[table.tobytes()]
 
-    choices = {
-        p: [Mux(select(j, lag), taps[p], 0) for j, taps in enumerate(lanes) if p in taps]
-        for p, lag in enumerate(folding.lags[:, 0])
-    }
-    return {p: logic.register(any_of(terms), f"tap_{p}") for p, terms in choices.items() if terms}
+    choices: dict[int, list[Value]] = {}
+    for j, taps in enumerate(lanes):
+        for p, tap in taps.items():
+            for turn in plan.turns[j][p]:
+                choices.setdefault(turn.strand, []).append(Mux(select(j, turn), tap, 0))
+    return {p: logic.register(any_of(terms), f"tap_{p}") for p, terms in sorted(choices.items())}
+
+
+def strand_clocks(plan: BMSPlan) -> Array:
+    """Indexed [weight mod a, clock]: how far into their strands the taps are that `pick` gives."""
+    curve, starts = plan.steps.curve, np.zeros((plan.steps.curve.a, 1), dtype=np.int64)
+    for turn in (turn for turns in plan.turns[0].values() for turn in turns):
+        # Lane 0 is picked where the weight and the lag add up to a multiple of a.
+        starts[-plan.folding.lags[turn.strand, 0] % curve.a] = turn.start
+    return np.asarray((np.arange(plan.fold) - starts) % plan.fold)
 
 
 def tap_reader(logic: Logic, plan: LFSRPlan, port: Any) -> TapReader:

@@ -4,15 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...model.curve import Curve
 from ...model.description import Description
 from ...model.field import Array
-from .taps import Folding
-from .timing import Schedule, bits, ceil_div, inverse_latency, multiplier_luts
+from .taps import Folding, Turns, shared_turns, single_turns
+from .timing import (
+    Schedule,
+    bits,
+    ceil_div,
+    delays_in_ram,
+    element_width,
+    inverse_latency,
+    multiplier_luts,
+    power_of_two,
+)
 
 LEAD_IN = 4
 """From `start` to clock 0 of the first step."""
@@ -126,6 +135,13 @@ class Steps:
         return self.curve.a > 1 and top >= self.curve.a * self.curve.b
 
 
+@lru_cache(maxsize=256)
+def _turns(steps: Steps, folding: Folding, shares: bool) -> Turns:
+    return (
+        shared_turns(folding, steps.carried[1], steps.hop) if shares else single_turns(folding, steps.curve.a)
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class BMSPlan:
     """Each step takes `ring` clocks, and a word uses the multipliers for `fold` of them.
@@ -136,7 +152,11 @@ class BMSPlan:
 
     steps: Steps
     folding: Folding
+    shares: bool = False
+    """Whether a multiplier serves several strands of the folding in turn."""
     ring: int = 0
+    slots: int = 1
+    """Where the ring divides the period, word i waits i mod `slots` folds to keep out of the way."""
     banks: int = 1
     flag_banks: int = 1
 
@@ -145,9 +165,34 @@ class BMSPlan:
         return self.folding.fold
 
     @cached_property
+    def turns(self) -> Turns:
+        return _turns(self.steps, self.folding, self.shares)
+
+    def holding(self, marked: Array) -> Array:
+        """From booleans [lane, lag] to booleans [lane, multiplier]: whether it has a marked lag."""
+        strands = self.folding.holding(marked)
+        if not self.shares:
+            return strands
+        found = np.zeros_like(strands)
+        for j, lane in enumerate(self.turns):
+            for p, turns in lane.items():
+                found[j, p] = any(strands[j, turn.strand] for turn in turns)
+        return found
+
+    @cached_property
     def multipliers(self) -> Array:
         """Indexed [lane, multiplier]: whether that pair of multipliers exists."""
-        return self.folding.holding(self.steps.live)
+        return self.holding(self.steps.live)
+
+    @property
+    def in_ram(self) -> bool:
+        """Whether f, g and the windows go round the ring in block RAM."""
+        taps = self.multipliers.sum() + self.holding(self.steps.carried[0]).sum() + len(self.folding.lags)
+        return delays_in_ram(self.ring - 2, int(taps) * element_width(self.steps.curve.field))
+
+    @property
+    def longest_wait(self) -> int:
+        return (self.slots - 1) * self.fold
 
     @property
     def splits_sum(self) -> bool:
@@ -191,15 +236,22 @@ class BMSPlan:
         selectors = (self.fold > 1) * (lanes + 2) * columns / self.folding.stride
         # A wider ring costs no LUT, but it does cost flip-flops or RAM.
         ring = (self.fold > 1) * lanes * columns / 2
+        if self.shares:
+            ring = sum(1.5 * len(turns) - 1 for lane in self.turns for turns in lane.values())
         taps = self.multipliers.sum() * (2 * multiplier_luts(field) + width)
         return float(taps + (selectors + ring + lanes * (15 if self.serial else 30)) * width)
 
-    def ring_for(self, period: int) -> int | None:
-        """The shortest ring in which words a multiple of `period` apart never meet."""
+    def timed(self, period: int) -> BMSPlan | None:
+        """With the shortest ring in which words a multiple of `period` apart never meet."""
         for ring in range(self.shortest_ring, 3 * self.shortest_ring):
             offsets = np.arange(period, len(self.steps) * ring, period) % ring
             if ((offsets >= self.fold) & (offsets <= ring - self.fold)).all():
-                return ring
+                return replace(self, ring=ring)
+            slots = power_of_two(len(offsets) + 1)
+            # Taps that leave with `done` cannot wait for the words that were held back.
+            buffered = not (self.steps.at_once or self.steps.closed_form)
+            if buffered and not offsets.any() and slots * self.fold <= ring:
+                return replace(self, ring=ring, slots=slots)
         return None
 
     @staticmethod
@@ -208,6 +260,11 @@ class BMSPlan:
         span, most = steps.span, period // len(steps)
         if period >= len(steps.unfolded):
             yield BMSPlan(steps.unfolded, Folding(span, 1, span))
+        # The readout needs every row to have its own lane.
+        a = steps.curve.a
+        if a > 2 and len(steps.leads) == a:
+            for fold in range(min(most, span), max(2, min(most, span) - _WIDTHS), -1):
+                yield BMSPlan(steps, Folding(span, fold, a * ceil_div(span, a * fold)), shares=True)
         for width in sorted({ceil_div(span, fold) for fold in range(2, min(most, span) + 1)})[:_WIDTHS]:
             for stride in sorted({width, 1, 2, 4}):
                 if stride <= width:
@@ -218,11 +275,16 @@ class BMSPlan:
         return Schedule(table["row"][step], table["column"][step], LEAD_IN + step * self.ring + clock)
 
     def reads(self) -> Schedule:
+        """For a word that waits the longest, whereas `writes` is for one that does not wait."""
         table = self.steps.table
-        return self._schedule(table["main"] & ~table["voted"] | table["readout"] & self.steps.closed_form, -1)
+        return self._schedule(
+            table["main"] & ~table["voted"] | table["readout"] & self.steps.closed_form, self.longest_wait - 1
+        )
 
     def flag_reads(self) -> Schedule:
-        return self._schedule(self.steps.table["flags"] & (self.steps.table["room"] > 0), -1)
+        return self._schedule(
+            self.steps.table["flags"] & (self.steps.table["room"] > 0), self.longest_wait - 1
+        )
 
     def writes(self) -> Schedule:
         return self._schedule(self.steps.table["main"], self.syndrome_at + 1)
@@ -236,7 +298,7 @@ class BMSPlan:
     def latency(self) -> int:
         """From `start` to `done`."""
         tail = self.discrepancy_at + 1 if self.steps.closed_form else self.fold + 1
-        return LEAD_IN + (len(self.steps) - 1) * self.ring + tail
+        return LEAD_IN + (len(self.steps) - 1) * self.ring + tail + self.longest_wait
 
     def summary(self) -> str:
         return (

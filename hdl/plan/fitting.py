@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import TypeVar
 
 from ...model.field import Array
@@ -47,9 +46,7 @@ def fitting_lfsr(recurrence: Recurrence, period: int, source: BMSPlan | None = N
 
 
 def fitting_engines(steps: Steps, period: int) -> Iterator[BMSPlan]:
-    for plan in BMSPlan.choices(steps, period):
-        if ring := plan.ring_for(period):
-            yield replace(plan, ring=ring)
+    return filter(None, (plan.timed(period) for plan in BMSPlan.choices(steps, period)))
 
 
 def banks_after(writes: Schedule, latency: int, reads: Schedule, period: int) -> int:

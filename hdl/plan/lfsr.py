@@ -105,13 +105,20 @@ class LFSRPlan:
             return min((LFSRPlan(recurrences, folding) for folding in options), key=lambda plan: plan.luts)
         # Each multiplier of the source then feeds the same few of ours, in turn.
         theirs = source.folding
-        one_block = len(theirs.lags) == theirs.stride
-        ways = next(
-            ways
-            for ways in range(1, theirs.fold + 1)
-            if ceil_div(theirs.fold, ways) <= most and (one_block or theirs.fold % ways == 0)
+        if len(theirs.lags) == theirs.stride:
+            depth = ceil_div(source.steps.span, theirs.stride)
+            ways = ceil_div(depth, most)
+            options = [Folding(span, ceil_div(depth, ways), theirs.stride * ways)]
+            # A few lags left over are cheaper in a second block.
+            options += [Folding(span, most, theirs.stride * (ways - 1))] * (ways > 1)
+        else:
+            ways = next(
+                w for w in range(ceil_div(theirs.fold, most), theirs.fold + 1) if theirs.fold % w == 0
+            )
+            options = [Folding(span, theirs.fold // ways, theirs.stride * ways)]
+        return min(
+            (LFSRPlan(recurrences, folding, source) for folding in options), key=lambda plan: plan.luts
         )
-        return LFSRPlan(recurrences, Folding(span, ceil_div(theirs.fold, ways), theirs.stride * ways), source)
 
     @cached_property
     def multipliers(self) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,3 +41,52 @@ class Folding:
         """From booleans [..., lag] to booleans [..., multiplier]: whether it has a marked lag."""
         padding = [(0, 0)] * (marked.ndim - 1) + [(0, max(0, self.lags.max() + 1 - marked.shape[-1]))]
         return np.asarray(np.pad(marked, padding)[..., self.lags].any(axis=-1))
+
+
+class Turn(NamedTuple):
+    """From clock `start` until `end`, a multiplier takes the first lags that a folding gives to `strand`."""
+
+    strand: int
+    start: int
+    end: int
+
+
+Turns = list[dict[int, tuple[Turn, ...]]]
+"""Indexed [lane][multiplier]."""
+
+
+def single_turns(folding: Folding, lanes: int) -> Turns:
+    return [{p: (Turn(p, 0, folding.fold),) for p in range(len(folding.lags))}] * lanes
+
+
+def shared_turns(folding: Folding, needed: Array, hop: int) -> Turns:
+    """Multipliers that serve several strands, for one block whose stride is a multiple of a.
+
+    Such a strand holds one power of y, so the strand of a high power ends early. A coefficient
+    of g moves one lag and `hop` lanes a step and keeps its power of y, so every lane packs its
+    strands alike. `needed` is indexed [lane, lag].
+    """
+    a, stride = len(needed), folding.stride
+    lane, lag = np.nonzero(needed)
+    lengths = np.zeros(a, dtype=np.int64)
+    np.maximum.at(lengths, (lane - lag * hop) % a, (lag - 1) // stride + 1)
+    groups: list[list[int]] = []
+    for kind in np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)].tolist():
+        roomy = next((g for g in groups if lengths[[*g, kind]].sum() <= folding.fold), None)
+        if roomy is None:
+            groups.append([kind])
+        else:
+            # Short strands go first, as a later turn needs its window delayed.
+            roomy.insert(0, kind)
+
+    turns: Turns = [{} for _ in range(a)]
+    for group in groups:
+        edges = [0, *np.cumsum(lengths[group[:-1]]).tolist(), folding.fold]
+        offsets = [(group[0] - kind) * pow(hop, -1, a) % a for kind in group]
+        for j, p in np.ndindex(a, stride):
+            if (j - (p + 1) * hop) % a == group[0]:
+                turns[j][p] = tuple(
+                    Turn((p + offset) % stride, start, end)
+                    for offset, start, end in zip(offsets, edges, edges[1:], strict=False)
+                )
+    return turns

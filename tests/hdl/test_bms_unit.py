@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from unit_bench import describe, error_words, expected_cells, packed, run_unit
@@ -14,24 +12,31 @@ from agcodec.model.transform import place, transform
 
 WORDS = 3
 CASES = [
-    ("hermitian-64", 1, 20, False),
-    ("hermitian:q=16,m=15", 10, 2, False),
-    ("paper-hermitian", 2, 2, False),
-    ("hermitian:q=4,m=4", 3, 1, True),
-    ("hcrs:q=4,m=5", 1, 9, False),
-    ("curve:q=7,equation=y^2+x*y=3*x^3+1,m=5", 2, 1, False),
-    ("rs:q=16,n=15,k=9", 2, 2, True),
+    ("hermitian-64", 1, 20, ""),
+    ("hermitian:q=16,m=15", 10, 2, ""),
+    ("hermitian-64", 7, 4, "shared"),
+    ("hermitian-64", 4, 8, "shared"),
+    ("hermitian-64", 14, 4, "shared"),
+    ("curve:q=8,equation=y^4+y^2+y=x^7,m=22", 9, 4, "shared"),
+    ("hermitian:q=16,m=15", 9, 4, "shared, erasures"),
+    ("hermitian:q=16,m=15", 2, 2, "staggered"),
+    ("paper-hermitian", 2, 2, ""),
+    ("hermitian:q=4,m=4", 3, 1, "erasures"),
+    ("hcrs:q=4,m=5", 1, 9, ""),
+    ("curve:q=7,equation=y^2+x*y=3*x^3+1,m=5", 2, 1, ""),
+    ("rs:q=16,n=15,k=9", 2, 2, "erasures"),
 ]
 
 
-@pytest.mark.parametrize(("spec", "fold", "stride", "erasures"), CASES)
-def test_overlapping_words_get_the_models_syndromes_and_basis(spec, fold, stride, erasures):
-    code = describe(spec)
+@pytest.mark.parametrize(("spec", "fold", "stride", "form"), CASES)
+def test_overlapping_words_get_the_models_syndromes_and_basis(spec, fold, stride, form):
+    code, erasures = describe(spec), "erasures" in form
     curve, field, steps = code.curve, code.field, Steps(code, erasures, False)
-    plan = BMSPlan(steps, Folding(steps.span, fold, stride), banks=4, flag_banks=4)
-    period = next(p for p in range(len(steps) * fold, 1000) if plan.ring_for(p))
-    plan = replace(plan, ring=plan.ring_for(period))
+    plan = BMSPlan(steps, Folding(steps.span, fold, stride), "shared" in form, banks=4, flag_banks=4)
+    plans = ((period, plan.timed(period)) for period in range(len(steps) * fold, 2000))
+    period, plan = next((p, plan) for p, plan in plans if plan and (plan.slots > 1) == ("staggered" in form))
     assert plan.latency > period
+    assert ("shared" in form) == any(len(turns) > 1 for turns in plan.turns[0].values())
 
     def cells(words, weights):
         return (
@@ -51,7 +56,8 @@ def test_overlapping_words_get_the_models_syndromes_and_basis(spec, fold, stride
 
     # The votes must restore the true spectrum of the errors.
     writes = plan.writes()
-    assert seen["o"] == expected_cells(writes, cells(errors, curve.weight(writes.index, writes.line))[2])
+    waited = {key: (value, clock - key[0] % plan.slots * fold) for key, (value, clock) in seen["o"].items()}
+    assert waited == expected_cells(writes, cells(errors, curve.weight(writes.index, writes.line))[2])
 
     known = place(code.known, transform(code.points, errors, code.known), 0)
     found, _ = bms(curve, code.bounds(erasures * (code.d - 1)), known, code.known, erased)
