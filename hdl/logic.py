@@ -12,10 +12,10 @@ from amaranth.lib import data
 from amaranth.lib.memory import Memory
 from numpy.typing import ArrayLike
 
+from .plan.tables import SMALL_TABLE, needs_rom
 from .plan.timing import READ_LATENCY, WORD_BITS, Store, bits
 
-_LOGIC_TABLE_ADDRESS_BITS = 8
-_BLOCK_RAM_BITS = 1024
+_LEAST_BLOCK_RAM_BITS = 1024
 # A multiple of the port widths of common block RAMs.
 _DELAY_RAM_WIDTH = 144
 
@@ -95,6 +95,12 @@ class Logic:
         """A delay for control signals, which reset clears."""
         return self.delay(value, clocks, reset=True)
 
+    def advanced(self, value: Value, advance: Value, stages: int, *, reset: bool = False) -> Value:
+        """The value at the end of a pipeline that moves only with `advance`."""
+        for _ in range(stages):
+            value = self.register(value, enable=advance, reset=reset)
+        return value
+
     def delay_all(self, values: dict[Any, Value], clocks: int, *, ram: bool = False) -> dict[Any, Value]:
         """Many values through one delay line, of registers or of RAM."""
         if not values:
@@ -162,10 +168,10 @@ class Logic:
         return self.wire(Cat(columns[plane] for plane in planes))
 
     def lookup(self, table: ArrayLike, axes: Sequence[Value], width: int | None = None) -> Value:
-        """table[axes] one clock later, from a ROM if it is large."""
+        """table[axes] one clock later, from a ROM if it is large and irregular."""
         entries, address = self._flatten(table, axes)
         width = max(1, max(entries).bit_length()) if width is None else width
-        if len(address) <= _LOGIC_TABLE_ADDRESS_BITS or entries == list(range(len(entries))):
+        if not needs_rom(entries):
             return self.delay(self.table(table, axes, width))
         read = self._memory("rom", width, len(entries), entries).read_port()
         self.m.d.comb += read.addr.eq(address)
@@ -175,9 +181,7 @@ class Logic:
         """Several tables one clock later. Those that need a ROM share one."""
         shape = np.broadcast_shapes(*map(np.shape, tables.values()))
         arrays = {name: np.broadcast_to(table, shape).astype(np.int64) for name, table in tables.items()}
-        large = [
-            name for name in arrays if len(self._flatten(arrays[name], axes)[1]) > _LOGIC_TABLE_ADDRESS_BITS
-        ]
+        large = [name for name in arrays if len(self._flatten(arrays[name], axes)[0]) > SMALL_TABLE]
         found = {name: self.lookup(array, axes) for name, array in arrays.items() if name not in large}
         if large:
             edges = np.cumsum([0, *(int(arrays[name].max()).bit_length() for name in large)]).tolist()
@@ -239,10 +243,11 @@ class Logic:
         """A RAM that takes in the cells that lie within `store`.
 
         Returns a function of (word, line, index) that adds a read port of `READ_LATENCY` clocks.
+        The port moves only with `enable`, and gives zero for `blank`.
         """
         width, sizes = len(cell.value), (store.banks, store.lines, store.length)
         depth = 1 << sum(map(bits, sizes))
-        memory = self._memory(name, width, depth, block=depth * width >= _BLOCK_RAM_BITS and depth > 64)
+        memory = self._memory(name, width, depth, block=depth * width >= _LEAST_BLOCK_RAM_BITS and depth > 64)
 
         def address(*parts: Value) -> Value:
             fitted = [
@@ -258,13 +263,16 @@ class Logic:
             write.data.eq(cell.value),
         ]
 
-        def read(word: Value, line: Value, index: Value, enable: Value | None = None) -> Value:
+        def read(
+            word: Value, line: Value, index: Value, enable: Value | None = None, blank: Value | None = None
+        ) -> Value:
             port = memory.read_port()
             self.m.d.comb += [
                 port.addr.eq(address(word, line, index)),
                 port.en.eq(1 if enable is None else enable),
             ]
-            return self.register(port.data, enable=enable)
+            found = port.data if blank is None else Mux(self.register(blank, enable=enable), 0, port.data)
+            return self.register(found, enable=enable)
 
         return read
 

@@ -14,6 +14,7 @@ from amaranth.lib.wiring import In, Out
 from ..model.description import Description
 from .arithmetic import Arithmetic
 from .core import output_layout
+from .fixes import stacked_fixes
 from .logic import Logic, cell_layout, increment
 from .plan.timing import READ_LATENCY, Store, bits, element_width
 
@@ -32,11 +33,11 @@ class Outlet(wiring.Component):
 
     `word` and `fix` take symbols by position, in any order. `ended` brings a word's `malformed`,
     and `finished` its `failed` and `errors`, after which it is sent. `sent` frees its bank. With
-    two `shapes`, `decode` picks one.
+    two `shapes`, `decode` picks one. For `stacked`, see `stacked_fixes`.
     """
 
-    def __init__(self, code: Description, banks: int, shapes: Sequence[Shape]) -> None:
-        self._code, self._banks, self._shapes = code, banks, shapes
+    def __init__(self, code: Description, banks: int, shapes: Sequence[Shape], stacked: int = 0) -> None:
+        self._code, self._banks, self._shapes, self._stacked = code, banks, shapes, stacked
         cell = cell_layout(1, code.n, element_width(code.field))
         ports = {"word": In(cell), "fix": In(cell), "errors": In(bits(code.d))}
         ports |= {name: In(1) for name in ("ended", "malformed", "finished", "failed", "decode")}
@@ -65,13 +66,14 @@ class Outlet(wiring.Component):
             m.d.sync += at_last.eq(~final & (position == last_but_one))
         m.d.comb += self.sent.eq(active & advance & final)
 
+        extra = READ_LATENCY * bool(self._stacked)
+
         def alongside(value: Value, reset: bool = False) -> Value:
-            for _ in range(READ_LATENCY):
-                value = logic.register(value, enable=advance, reset=reset)
-            return value
+            return logic.advanced(value, advance, READ_LATENCY + extra, reset=reset)
 
         def stored(name: str, cell: Any, size: int) -> Value:
-            return logic.buffer(name, Store(banks, 1, size), cell)(word, position, position, advance)
+            read = logic.buffer(name, Store(banks, 1, size), cell)
+            return logic.advanced(read(word, position, position, advance), advance, extra)
 
         def within(low: list[int], high: list[int]) -> Value:
             if low == [0] * len(low) and high == lengths.tolist():
@@ -87,7 +89,12 @@ class Outlet(wiring.Component):
         # Fixes for a run of positions differ in the low bits alone, if no others are written.
         size = int(lengths.max()) - min(shape.fixed for shape in shapes)
         index = self.fix.index[: bits(size)] if min(shape.fixed for shape in shapes) else self.fix.index
-        fix = stored("fixes", logic.cell(self.fix.valid, self.fix.word, 0, index, self.fix.value), size)
+        if self._stacked:
+            fix = stacked_fixes(
+                logic, self.fix, Store(banks, 1, size), self._stacked, word, position, advance
+            )
+        else:
+            fix = stored("fixes", logic.cell(self.fix.valid, self.fix.word, 0, index, self.fix.value), size)
         fix = Mux(within([shape.fixed for shape in shapes], lengths.tolist()) & ~status[0], fix, 0)
 
         fields = {"symbol": gf.to_symbol(gf.sub(logic.wire(symbol), logic.wire(fix)), self._code.symbols)}

@@ -18,7 +18,7 @@ def shell(
     m = logic.m
     m.submodules.framer = framer = Framer(plan.code, [plan.inputs], erasures)
     m.submodules.pacer = pacer = Pacer(plan)
-    m.submodules.outlet = outlet = Outlet(plan.code, plan.banks, [shape])
+    m.submodules.outlet = outlet = Outlet(plan.code, plan.banks, [shape], plan.stacked)
     join(m, i, framer.i)
     join(m, outlet.o, o)
     m.d.comb += [framer.room.eq(pacer.room), pacer.begun.eq(framer.begun), pacer.sent.eq(outlet.sent)]

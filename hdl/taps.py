@@ -90,16 +90,20 @@ def _memories(logic: Logic, plan: LFSRPlan, source: BMSPlan, port: Any) -> TapRe
         if places:
             groups.setdefault(tuple(clock for _, clock in places), {})[p] = places[0][0]
 
-    every, store, memories = np.arange(theirs.fold), Store(plan.tap_banks, plan.curve.a, plan.fold), []
+    every, memories = np.arange(theirs.fold), []
     for clocks, members in groups.items():
         ours = logic.table(np.searchsorted(clocks, every, side="right").clip(1) - 1, [port.index])
         valid = port.valid & logic.table(np.isin(every, clocks), [port.index])
         value = Cat(port.value.word_select(theirs_at, width) for theirs_at in members.values())
         cell = logic.cell(valid, port.word, port.line, ours, value)
-        memories.append((members, logic.buffer("taps", store, cell)))
+        store = Store(plan.tap_banks, plan.curve.a, len(clocks))
+        memories.append((members, len(clocks), logic.buffer("taps", store, cell)))
 
     def read(start: Value, word: Value, phase: Value, clock: Value) -> dict[int, Value]:
-        rows = [(members, memory(word, phase, clock)) for members, memory in memories]
+        rows = [
+            (members, memory(word, phase, clock, blank=clock >= depth if depth < plan.fold else None))
+            for members, depth, memory in memories
+        ]
         return {p: row.word_select(at, width) for members, row in rows for at, p in enumerate(members)}
 
     return read

@@ -12,7 +12,7 @@ from ...model.description import Description
 from .bms import BMSPlan, Steps
 from .dft import DFTPlan
 from .lfsr import LFSRPlan
-from .timing import Schedule, bits, ceil_div, power_of_two
+from .timing import READ_LATENCY, Schedule, bits, ceil_div, power_of_two
 
 MAX_LENGTH = 8192
 MAX_LUTS = 1_000_000
@@ -41,6 +41,8 @@ class CorePlan:
     """Whole pipelines that take words in turn, where one cannot reach the rate."""
     waiting: int = 2
     """Words that may have begun to arrive but not yet started."""
+    stacked: int = 0
+    """If not 0, the outlet keeps only the corrections that are not zero, and at most so many."""
     dft: DFTPlan | None = None
     flags_dft: DFTPlan | None = None
     bms: BMSPlan | None = None
@@ -86,7 +88,8 @@ class CorePlan:
 
     def timed(self, lag: int, pipeline: int) -> CorePlan:
         """With the clocks from the framer's last symbol to the pacer, and from start to finish."""
-        return replace(self, latency=self.inputs + lag + 2 + pipeline + OUTLET_LATENCY)
+        outlet = OUTLET_LATENCY + READ_LATENCY * bool(self.stacked)
+        return replace(self, latency=self.inputs + lag + 2 + pipeline + outlet)
 
 
 def framed(code: Description, inputs: int, outputs: int, period: int, lag: int = 1) -> CorePlan | None:

@@ -33,7 +33,9 @@ from .fitting import (
     smallest,
 )
 from .lfsr import Recurrence
-from .timing import power_of_two
+from .timing import BLOCK_RAM_BITS, element_width, power_of_two
+
+STACK_FROM_BITS = 4 * BLOCK_RAM_BITS
 
 
 def read_weights(code: Description, spectral: bool) -> Array:
@@ -102,9 +104,21 @@ def _by_transforms(steps: Steps, spectral: bool, outputs: int, clocks_per_symbol
             if (lfsr := fitting_lfsr(recurrence(idft.transforms[0]), period, bms))
         ]
         if candidates:
-            yield _buffered_decoder(min(candidates, key=lambda plan: plan.luts))
+            plan = _buffered_decoder(min(candidates, key=lambda plan: plan.luts))
+            if not spectral and _stacks(plan):
+                plan = _buffered_decoder(replace(plan, stacked=(code.d - 1) // (1 if erasures else 2)))
+            yield plan
 
     return search(code, clocks_per_symbol, at, steps)
+
+
+def _stacks(core: CorePlan) -> bool:
+    """Whether a stack of the corrections saves much RAM, and they come in an order that suits it."""
+    assert core.idft
+    code, slots = core.code, core.idft.transforms[0].slots.ravel()
+    large = core.banks * core.outputs * element_width(code.field) >= STACK_FROM_BITS
+    falling = (np.diff(slots[(slots >= 0) & (slots < core.outputs)]) < 0).all()
+    return bool(large and falling and 4 * code.d <= core.outputs)
 
 
 def _buffered_decoder(core: CorePlan) -> CorePlan:

@@ -144,12 +144,13 @@ class Transform:
         """Indexed [fibre, slot]: the index of that point, or −1.
 
         The inverse fills a slot without a point with a residue, which is zero exactly when the
-        spectrum is that of a word on the points.
+        spectrum is that of a word on the points. It visits a fibre's points backwards, as Horner's
+        rule does the fibres.
         """
         table = np.full((len(self.abscissas), self.rows if self.inverse else self.points.height), -1)
         line = {x: at for at, x in enumerate(self.abscissas.tolist())}
         for x, fibre in zip(self.points.abscissas.tolist(), self.points.fibres, strict=True):
-            table[line[x], : len(fibre)] = fibre[::-1] if self.on_grid and self.inverse else fibre
+            table[line[x], : len(fibre)] = fibre[::-1] if self.inverse else fibre
         return table
 
     @cached_property

@@ -14,6 +14,7 @@ from ...model.field import Array, Field
 
 READ_LATENCY = 2
 WORD_BITS = 8
+BLOCK_RAM_BITS = 18 * 1024
 
 
 def bits(size: int) -> int:

@@ -9,8 +9,10 @@ import pytest
 
 import agcodec
 from agcodec.hdl.plan import describe
+from agcodec.hdl.plan.bms import BMSPlan, Steps
 from agcodec.hdl.plan.decoder import plan_decoder
 from agcodec.hdl.plan.encoder import plan_encoder
+from agcodec.hdl.plan.tables import needs_rom
 from agcodec.hdl.plan.taps import Folding
 from agcodec.hdl.plan.timing import Schedule, banks_between
 
@@ -42,8 +44,9 @@ def test_presets_need_one_pipeline_whose_words_never_meet(spec):
     plan = plan_decoder(agcodec.load(spec)._description, False, True, "message", 1)
     assert plan.copies == 1
     turns = (np.arange(len(plan.bms.steps))[:, None] * plan.bms.ring + np.arange(plan.bms.fold)).ravel()
-    for first, second in combinations(range(12), 2):
-        assert not np.intersect1d(turns + first * plan.period, turns + second * plan.period).size
+    starts = [word * plan.period + word % plan.bms.slots * plan.bms.fold for word in range(12)]
+    for first, second in combinations(starts, 2):
+        assert not np.intersect1d(turns + first, turns + second).size
 
 
 @pytest.mark.parametrize(
@@ -88,3 +91,35 @@ def test_planning_does_not_import_amaranth():
         "sys.exit('amaranth' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("spec", "fold", "stride", "multipliers"),
+    [
+        ("hermitian-4096", 25, 16, 9),
+        ("hermitian-512", 10, 16, 8),
+        ("curve:q=8,equation=y^4+y^2+y=x^7,m=24", 12, 4, 1),
+    ],
+)
+def test_shared_multipliers_give_each_live_tap_one_clock(spec, fold, stride, multipliers):
+    steps = Steps(agcodec.load(spec)._description, False, False)
+    plan = BMSPlan(steps, Folding(steps.span, fold, stride), shares=True)
+    for live, lane in zip(steps.live, plan.turns, strict=True):
+        assert len(lane) == multipliers
+        assert all(
+            [c for t in turns for c in range(t.start, t.end)] == list(range(fold)) for turns in lane.values()
+        )
+        lags = [
+            lag
+            for turns in lane.values()
+            for t in turns
+            for lag in plan.folding.lags[t.strand, : t.end - t.start]
+        ]
+        assert len(set(lags)) == len(lags) and set(lags) >= set(np.flatnonzero(live))
+
+
+def test_only_large_irregular_tables_become_roms():
+    noise = np.random.default_rng(0).integers(4096, size=4096).tolist()
+    assert needs_rom(noise)
+    assert not needs_rom(noise[:256])
+    assert not needs_rom([(address + 5) % 4096 for address in range(4096)])
