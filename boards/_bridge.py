@@ -8,7 +8,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.code import Code
+from ..model.code import Code, symbol_bits
 from ._cores import access, link, words
 from ._framing import Framer, Unframer
 from ._protocol import (
@@ -18,7 +18,6 @@ from ._protocol import (
     STATUS_BYTES,
     Command,
     Identity,
-    symbol_bits,
     symbol_bytes,
 )
 from ._self_test import COUNTS

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from ..hdl.options import CoreOptions
-from ..model.code import Code
+from ..model.code import Code, symbol_bits
 from ..model.errors import ToolError
 from . import _synthesis, _tools
 from ._design import Design
-from ._protocol import BAUD, symbol_bits
+from ._protocol import BAUD
 from ._synthesis import DoesNotFit, Use
 from ._tools import Progress, silent
 from ._top import Top

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..model.code import Code, DecodeResult
+from ..model.code import Code, DecodeResult, symbol_bits
 from ..model.errors import ToolError
 from ..model.transform import transform
 from ._link import Link
@@ -22,7 +22,6 @@ from ._protocol import (
     Command,
     Identity,
     digest,
-    symbol_bits,
     symbol_bytes,
 )
 

@@ -9,8 +9,7 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import data, fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.code import Code
-from ._protocol import symbol_bits
+from ..model.code import Code, symbol_bits
 
 
 def words(code: Code) -> Any:

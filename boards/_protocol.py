@@ -12,7 +12,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..hdl.options import KINDS, CoreOptions
-from ..model.code import Code
+from ..model.code import Code, symbol_bits
 
 VERSION = 1
 BAUD = 115_200
@@ -83,10 +83,6 @@ def digest(code: Code) -> str:
     arrays = [code.points, held.points.shift, *checks, () if held.symbols is None else held.symbols]
     facts = [code.q, code.modulus, code.k, code.d, *(np.asarray(array).tolist() for array in arrays)]
     return hashlib.sha256(json.dumps(facts, default=int).encode()).hexdigest()[:16]
-
-
-def symbol_bits(code: Code) -> int:
-    return (code.q - 1).bit_length()
 
 
 def symbol_bytes(code: Code, options: CoreOptions) -> int:

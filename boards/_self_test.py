@@ -8,9 +8,9 @@ from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.code import Code
+from ..model.code import Code, symbol_bits
 from ._cores import Queue, access, link, words
-from ._protocol import COUNT_BYTES, Identity, symbol_bits
+from ._protocol import COUNT_BYTES, Identity
 
 COUNTS = data.StructLayout({name: 8 * size for name, size in COUNT_BYTES.items()})
 

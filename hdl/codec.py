@@ -37,7 +37,6 @@ class Codec(Core):
         clocks_per_symbol: int = 1,
     ) -> None:
         self._erasures, self._systematic = bool(erasures), bool(systematic)
-        self._spectral = not systematic and output == "message"
         plan = plan_codec(description_of(code), self._erasures, self._systematic, output, clocks_per_symbol)
         super().__init__(plan, self._erasures, both_ways=True)
 
@@ -94,7 +93,7 @@ class Codec(Core):
         if self._erasures:
             route(bms.flags, (flagging, dft.o))
             route(verdict.flags, (1, with_value(logic, framer.o, framer.erased)))
-        if self._spectral:
+        if plan.spectral:
             spectrum = from_message_cells(logic, dft.o, code)
             route(outlet.word, (spectrum.valid & ~logic.pulse(inverse), spectrum))
             route(outlet.fix, (decode, from_message_cells(logic, lfsr.o, code)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth import Module
 
@@ -21,6 +21,17 @@ from .shell import shell
 from .verdict import Verdict
 
 
+class _Parts(NamedTuple):
+    """What both paths of a decoder have. `flags` is the framer's cell with the erasure flag for a value."""
+
+    framer: Framer
+    flags: Any
+    pacer: Pacer
+    bms: BMS
+    verdict: Verdict
+    outlet: Outlet
+
+
 class Decoder(Core):
     """Takes n symbols a word at `i`, and gives the message or the codeword of `code.decode` at `o`.
 
@@ -37,7 +48,7 @@ class Decoder(Core):
         output: str = "message",
         clocks_per_symbol: int = 1,
     ) -> None:
-        self._erasures, self._spectral = bool(erasures), not systematic and output == "message"
+        self._erasures = bool(erasures)
         plan = plan_decoder(description_of(code), self._erasures, bool(systematic), output, clocks_per_symbol)
         super().__init__(plan, self._erasures)
 
@@ -52,7 +63,7 @@ class Decoder(Core):
         if self._erasures:
             logic.send(flags, verdict.flags)
         path = self._closed_form if plan.bms.steps.closed_form else self._transforms
-        path(logic, framer, flags, pacer, bms, verdict, outlet)
+        path(logic, _Parts(framer, flags, pacer, bms, verdict, outlet))
         m.d.comb += [
             outlet.finished.eq(verdict.done),
             outlet.failed.eq(verdict.failed),
@@ -60,17 +71,9 @@ class Decoder(Core):
         ]
         return m
 
-    def _transforms(
-        self,
-        logic: Logic,
-        framer: Framer,
-        flags: Any,
-        pacer: Pacer,
-        bms: BMS,
-        verdict: Verdict,
-        outlet: Outlet,
-    ) -> None:
+    def _transforms(self, logic: Logic, parts: _Parts) -> None:
         plan, m = self._plan, logic.m
+        framer, flags, pacer, bms, verdict, outlet = parts
         assert plan.dft and plan.lfsr and plan.idft
         m.submodules.dft = dft = DFT(plan.dft)
         m.submodules.lfsr = lfsr = LFSR(plan.lfsr)
@@ -82,8 +85,8 @@ class Decoder(Core):
         logic.send(lfsr.o, idft.i)
         errors, stray = from_fibres(logic, idft.o, plan.idft.transforms[0])
         logic.send(errors, verdict.i)
-        logic.send(from_message_cells(logic, dft.o, plan.code) if self._spectral else framer.o, outlet.word)
-        logic.send(from_message_cells(logic, lfsr.o, plan.code) if self._spectral else errors, outlet.fix)
+        logic.send(from_message_cells(logic, dft.o, plan.code) if plan.spectral else framer.o, outlet.word)
+        logic.send(from_message_cells(logic, lfsr.o, plan.code) if plan.spectral else errors, outlet.fix)
 
         known = dft.done
         if plan.flags_dft:
@@ -103,18 +106,10 @@ class Decoder(Core):
             verdict.last.eq(logic.pulse(idft.done)),
         ]
 
-    def _closed_form(
-        self,
-        logic: Logic,
-        framer: Framer,
-        flags: Any,
-        pacer: Pacer,
-        bms: BMS,
-        verdict: Verdict,
-        outlet: Outlet,
-    ) -> None:
+    def _closed_form(self, logic: Logic, parts: _Parts) -> None:
         """For a = 1 the transform needs no buffer, and Chien's search stands for LFSR and inverse."""
         plan, code, m = self._plan, self._plan.code, logic.m
+        framer, flags, pacer, bms, verdict, outlet = parts
         assert plan.bms
         m.submodules.dft = slower = dft = StreamingDFT(code.points, len(code.known))
         m.submodules.chien = chien = Chien(plan.bms)

@@ -165,3 +165,7 @@ class Code:
         if flags.dtype != bool and not np.isin(flags, (0, 1)).all():
             raise ValueError("erasures must be booleans, one for each symbol")
         return flags.reshape(-1, self.n)
+
+
+def symbol_bits(code: Code) -> int:
+    return (code.q - 1).bit_length()

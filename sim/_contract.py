@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..hdl.options import KINDS, CoreOptions
-from ..model.code import Code
+from ..model.code import Code, symbol_bits
 from ..model.field import Array
 
 DATA = 0xFFFF
@@ -56,7 +56,7 @@ class Contract:
 
     @property
     def symbol_bits(self) -> int:
-        return (self.code.q - 1).bit_length()
+        return symbol_bits(self.code)
 
     @property
     def data_bits(self) -> int:

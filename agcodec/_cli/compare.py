@@ -6,7 +6,7 @@ import argparse
 import json
 from typing import Any
 
-from ..model.code import Code
+from ..model.code import Code, symbol_bits
 from ..model.spec import load
 from . import error_rates as rates
 from .pictures import check_picture, save_picture
@@ -51,7 +51,7 @@ def _channel(code: Code, word_error_rate: float) -> dict[str, float]:
 
 
 def _row(name: str, code: Code, target: float) -> dict[str, Any]:
-    sizes = {"q": code.q, "n": code.n, "k": code.k, "t": code.t, "bits": code.n * rates.symbol_bits(code)}
+    sizes = {"q": code.q, "n": code.n, "k": code.k, "t": code.t, "bits": code.n * symbol_bits(code)}
     return {"code": name, **sizes, "rate": code.k / code.n, **_channel(code, target)}
 
 

@@ -18,7 +18,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..model.code import Code
+from ..model.code import Code, symbol_bits
 from ..model.spec import load
 
 _JOB_SYMBOLS = 1 << 18
@@ -51,10 +51,6 @@ def interval(events: int, trials: int) -> tuple[float, float]:
     """The Clopper-Pearson 95% confidence interval."""
     low = chance_for(0.025, events - 1, trials) if events else 0.0
     return low, chance_for(0.975, events, trials) if events < trials else 1.0
-
-
-def symbol_bits(code: Code) -> int:
-    return (code.q - 1).bit_length()
 
 
 def bit_rate(code: Code) -> float:

@@ -16,6 +16,7 @@ from .core import (
     CorePlan,
     check_options,
     choose,
+    decoded_form,
 )
 from .decoder import error_recurrence, read_weights
 from .dft import DFTPlan
@@ -33,7 +34,8 @@ def plan_codec(
     """One word at a time, through units that each take about `clocks_per_symbol`·n clocks."""
     check_options(code, output, clocks_per_symbol)
     steps, budget = Steps(code, erasures, closed_form=False), clocks_per_symbol * code.n
-    weights = read_weights(code, not systematic and output == "message")
+    spectral, outputs = decoded_form(code, systematic, output)
+    weights = read_weights(code, spectral)
     forward = forward_options(code.points, np.union1d(weights, steps.flag_weights) if erasures else weights)
     backward = inverse_options(code.points, int(code.curve.row(weights).max()) + 1)
     options = [DFTPlan.within(pair, budget) for pair in zip(forward, backward, strict=True)]
@@ -56,7 +58,10 @@ def plan_codec(
     decoding = (1 + erasures) * (replay + dft.latency(0)) + bms.latency + lfsr.latency(0) + dft.latency(1)
     forth, back = systematic and code.staircase, not systematic or code.staircase
     encodes = replay + forth * dft.latency(0) + lfsr.latency(1) + back * dft.latency(1)
-    rest, outputs = 1 + VERDICT_LATENCY + OUTLET_LATENCY, code.k if output == "message" else code.n
+    rest = 1 + VERDICT_LATENCY + OUTLET_LATENCY
     latencies = code.n + decoding + rest, code.k + encodes + rest
     period = max(latencies[0] + outputs, latencies[1] + code.n) - 2
-    return choose([CorePlan(code, code.n, outputs, period, max(latencies), dft=dft, bms=bms, lfsr=lfsr)])
+    plan = CorePlan(
+        code, code.n, outputs, period, max(latencies), spectral=spectral, dft=dft, bms=bms, lfsr=lfsr
+    )
+    return choose([plan])

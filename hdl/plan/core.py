@@ -41,6 +41,8 @@ class CorePlan:
     """Whole pipelines that take words in turn, where one cannot reach the rate."""
     waiting: int = 2
     """Words that may have begun to arrive but not yet started."""
+    spectral: bool = False
+    """Whether a decoded word leaves as cells of its spectrum, which a non-systematic message is."""
     stacked: int = 0
     """If not 0, the outlet keeps only the corrections that are not zero, and at most so many."""
     dft: DFTPlan | None = None
@@ -137,6 +139,11 @@ def choose(plans: Iterable[CorePlan]) -> CorePlan:
             "allow more clocks a symbol, or choose a smaller code"
         )
     return plan
+
+
+def decoded_form(code: Description, systematic: bool, output: str) -> tuple[bool, int]:
+    """`CorePlan.spectral` and `CorePlan.outputs`."""
+    return (not systematic, code.k) if output == "message" else (False, code.n)
 
 
 def check_options(code: Description, output: str, clocks_per_symbol: int) -> None:

@@ -18,6 +18,7 @@ from .core import (
     CorePlan,
     check_options,
     choose,
+    decoded_form,
     framed,
     search,
 )
@@ -69,7 +70,7 @@ def plan_decoder(
     code: Description, erasures: bool, systematic: bool, output: str, clocks_per_symbol: int
 ) -> CorePlan:
     check_options(code, output, clocks_per_symbol)
-    spectral, outputs = not systematic and output == "message", code.k if output == "message" else code.n
+    spectral, outputs = decoded_form(code, systematic, output)
     plans: list[CorePlan] = []
     if code.family == "rs" and not spectral:
         steps = Steps(code, erasures, closed_form=True)
@@ -98,14 +99,14 @@ def _by_transforms(steps: Steps, spectral: bool, outputs: int, clocks_per_symbol
         if not core or not dft or (erasures and not flags_dft):
             return
         candidates = [
-            replace(core, dft=dft, flags_dft=flags_dft, bms=bms, lfsr=lfsr, idft=idft)
+            replace(core, spectral=spectral, dft=dft, flags_dft=flags_dft, bms=bms, lfsr=lfsr, idft=idft)
             for idft in fitting_dfts(backward, period)
             for bms in fitting_engines(steps, period)
             if (lfsr := fitting_lfsr(recurrence(idft.transforms[0]), period, bms))
         ]
         if candidates:
             plan = _buffered_decoder(min(candidates, key=lambda plan: plan.luts))
-            if not spectral and _stacks(plan):
+            if _stacks(plan):
                 plan = _buffered_decoder(replace(plan, stacked=(code.d - 1) // (1 if erasures else 2)))
             yield plan
 
@@ -118,7 +119,7 @@ def _stacks(core: CorePlan) -> bool:
     code, slots = core.code, core.idft.transforms[0].slots.ravel()
     large = core.banks * core.outputs * element_width(code.field) >= STACK_FROM_BITS
     falling = (np.diff(slots[(slots >= 0) & (slots < core.outputs)]) < 0).all()
-    return bool(large and falling and 4 * code.d <= core.outputs)
+    return bool(large and falling and not core.spectral and 4 * code.d <= core.outputs)
 
 
 def _buffered_decoder(core: CorePlan) -> CorePlan:
