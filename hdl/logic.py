@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from .plan.tables import SMALL_TABLE, needs_rom
 from .plan.timing import READ_LATENCY, WORD_BITS, Store, bits
 
 _LEAST_BLOCK_RAM_BITS = 1024
+# Synthesis takes minutes to index a wider constant, so a longer table is split into its distinct parts.
+_WIDEST_CONSTANT = 512
 # A multiple of the port widths of common block RAMs.
 _DELAY_RAM_WIDTH = 144
 
@@ -162,10 +165,17 @@ class Logic:
             return self.wire(address, width=width)
         address = self.wire(address)
         planes = [sum((entry >> bit & 1) << at for at, entry in enumerate(entries)) for bit in range(width)]
-        columns = {
-            plane: Const(plane, len(entries)).bit_select(address, 1) for plane in dict.fromkeys(planes)
-        }
-        return self.wire(Cat(columns[plane] for plane in planes))
+
+        @cache
+        def column(plane: int, size: int) -> Value:
+            if size == 1:
+                return Const(plane, 1)
+            if len(entries) <= _WIDEST_CONSTANT:
+                return Const(plane, size).bit_select(address, 1)
+            high, low = (column(half, size // 2) for half in divmod(plane, 1 << size // 2))
+            return low if low is high else self.wire(Mux(address[bits(size) - 1], high, low))
+
+        return self.wire(Cat(column(plane, len(entries)) for plane in planes))
 
     def lookup(self, table: ArrayLike, axes: Sequence[Value], width: int | None = None) -> Value:
         """table[axes] one clock later, from a ROM if it is large and irregular."""

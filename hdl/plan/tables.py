@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from .timing import BLOCK_RAM_BITS, ceil_div
 
 SMALL_TABLE = 256
+_LUT_ENTRIES = 16
 # FPGAs have this many LUTs for each block RAM, or more.
 _LUTS_PER_BLOCK = 256
-_LUT_ENTRIES = 16
 
 
 def needs_rom(entries: Sequence[int]) -> bool:

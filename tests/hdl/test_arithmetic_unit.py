@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from amaranth import Signal
+from amaranth import Cat, Signal
 from amaranth.sim import Simulator
 
 from agcodec.hdl.arithmetic import Arithmetic
@@ -53,6 +53,22 @@ def test_a_vote_without_majority_still_gives_an_element():
         for bits in range(1 << gf.width):
             ctx.set(pattern, bits)
             assert ctx.get(element) in ({bits} if bits in valid else valid)
+
+    simulator = Simulator(logic.m)
+    simulator.add_testbench(bench)
+    simulator.run()
+
+
+@pytest.mark.parametrize("shape", [(5, 9), (20, 40)], ids=["constant", "split"])
+def test_a_table_in_logic_gives_its_entries(shape):
+    table, logic = np.random.default_rng(0).integers(5, size=shape), Logic()
+    axes = [Signal(range(size)) for size in shape]
+    entry = logic.table(table, axes)
+
+    async def bench(ctx):
+        for place in list(np.ndindex(shape))[::7]:
+            ctx.set(Cat(axes), place[0] | place[1] << len(axes[0]))
+            assert ctx.get(entry) == table[place]
 
     simulator = Simulator(logic.m)
     simulator.add_testbench(bench)
