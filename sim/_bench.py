@@ -39,8 +39,9 @@ def choose_simulator(name: str | None) -> str:
 
 
 def default_words(code: Code, sim: str | None) -> int:
-    """Verilator gets as many as take about as long as its build."""
-    return min(max((1 << 19) // code.n, 128), 4096) if sim == "verilator" else 128
+    """Short words are cheap, so they come in greater numbers. Verilator's take about as long as its build."""
+    symbols = 1 << 19 if sim == "verilator" else 1 << 13
+    return min(max(symbols // code.n, 128), 4096 if sim == "verilator" else 1024)
 
 
 @dataclass

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, cycle
 
 import numpy as np
 
@@ -34,14 +34,16 @@ class Stimulus:
         self.contract, self.period, self.latency = contract, clocks_per_word, latency
         self.rng = np.random.default_rng(seed)
         self.words = Words(contract, self.rng)
+        self._phases = cycle(self.rng.permutation(clocks_per_word).tolist())
 
     def standard(self, words: int) -> Iterator[Case]:
         """Rounds of every kind of case, the most telling first, with so many words in all."""
-        depth = self.latency // self.period + 1
+        depth, fresh = self.latency // self.period + 1, True
         for turn in count():
             scale = min(3**turn, max(_LONGEST_RUN // (32 * self.contract.code.n), 1))
             ways = self.contract.directions
-            busy_words = (depth + 1, 1, int(self.rng.integers(1, depth + 1)))
+            busy_words = [depth + 1, 1, int(self.rng.integers(1, depth + 1))]
+            busy_words += [depth + 1] * min(3 * (scale - 1), self.period)
             plan = [
                 *((self.alone, 1, way) for way in ways),
                 *((self.back_to_back, 19 * scale if way == ways[0] else 7, way) for way in ways),
@@ -61,14 +63,16 @@ class Stimulus:
                 size = min(size, words)
                 words -= size
                 case = (self.stalled if make == self.interrupted and not words else make)(
-                    self.beats(size, way)
+                    self.beats(size, way, brink=fresh)
                 )
+                # Whatever a reset leaves behind counts against the next word.
+                fresh = case.run.reset_at >= 0
                 if not words:
                     yield replace(case, run=replace(case.run, quiet=self.latency + self.period))
                     return
                 yield case
 
-    def beats(self, words: int, decode: bool | None = None) -> list[Array]:
+    def beats(self, words: int, decode: bool | None = None, brink: bool = False) -> list[Array]:
         """Whole words, with junk wherever the core must ignore its input."""
         contract, rng = self.contract, self.rng
         ways = rng.choice(contract.directions, words, p=[0.7, 0.3] if contract.kind == "codec" else None)
@@ -76,7 +80,7 @@ class Stimulus:
         rows: dict[bool, Iterator[Array]] = {}
         for way in set(ways.tolist()):
             size = int((ways == way).sum())
-            symbols, erased = self.words.received(size) if way else (self.words.messages(size), None)
+            symbols, erased = self.words.received(size, brink) if way else (self.words.messages(size), None)
             beats = contract.beats(symbols, erased, way).reshape(size, -1)
             ignored = (1 << contract.data_bits) - (1 << contract.symbol_bits)
             ignored |= (contract.erasures and not way) << ERASED | (contract.kind == "codec") << DEST
@@ -133,9 +137,14 @@ class Stimulus:
         return self.case("ready waits for valid", words, lazy=True)
 
     def interrupted(self, words: list[Array], clock: int | None = None) -> Case:
-        """A reset on `clock`, or else during the last word's turn."""
+        """A reset on `clock`, or else during the last word's turn.
+
+        A register that misses its reset shows on one clock of a period, so a full core gets each in turn.
+        """
         if clock is None:
-            clock = (len(words) - 1) * self.period + int(self.rng.integers(self.period))
+            full = len(words) > self.latency // self.period + 1
+            phase = next(self._phases) if full else int(self.rng.integers(self.period))
+            clock = (len(words) - 1) * self.period + phase
         take = self.flags(0.5) if self.rng.random() < 0.3 else ALWAYS
         return self.case("reset in mid-word", words, take=take, reset_at=clock)
 

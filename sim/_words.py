@@ -9,14 +9,20 @@ import numpy as np
 
 from ..model.field import Array
 from ..model.linear import invert, row_reduce
+from ._close_votes import closest_votes
 from ._contract import Contract
 
 # These three cycle side by side. Their lengths are coprime, so all combinations come up.
-_DAMAGE = ("t", "t+1", "clean", "some", "t", "check", "quiet", "noise", "t", "outside", "one")
+_DAMAGE = (
+    *("t", "t+1", "close", "clean", "some", "t", "check", "close", "quiet"),
+    *("noise", "t", "close", "outside", "one", "t", "close", "t+1"),
+)
 _SHAPES = ("fibre", "scattered", "row", "line", "first", "last", "axes", "burst")
 _ERASURES = ("none", "some", "d-1", "one", "some", "too many", "some")
 # Each quiet pattern takes an elimination, so a large batch has no more than this.
 _QUIET_A_BATCH = 24
+# Close votes are picked from this many words over n·d, which takes the model about a second at most.
+_BALLOT_EFFORT = 1 << 24
 
 
 class Words:
@@ -25,7 +31,7 @@ class Words:
     def __init__(self, contract: Contract, rng: np.random.Generator) -> None:
         self.contract, self.rng = contract, rng
         self.code, self.field = contract.code._description, contract.code._description.field
-        self.encoded = self.decoded = 0
+        self.encoded = self.decoded = self.contested = 0
 
     def messages(self, count: int) -> Array:
         """Mostly random; some hold one value throughout, a single symbol, or zeros alone."""
@@ -38,19 +44,22 @@ class Words:
             [turn == 3, turn == 6, turn == 9], [self.field.q - 1, messages * single, 0], messages
         )
 
-    def received(self, count: int) -> tuple[Array, Array]:
-        """Words to decode, and their erasure flags."""
+    def received(self, count: int, brink: bool = False) -> tuple[Array, Array]:
+        """Words to decode, and their erasure flags. At the `brink`, any more damage would fail the first."""
         code, field, rng = self.code, self.field, self.rng
         turn = self.decoded + np.arange(count)
         self.decoded += count
         damage, shape = (np.array(cycle)[turn % len(cycle)] for cycle in (_DAMAGE, _SHAPES))
-        order = self._order(shape)
+        order, erasing = self._order(shape), np.array(_ERASURES)[turn % len(_ERASURES)]
+        if brink:
+            damage[0], erasing[0] = "t", "d-1" if turn[0] % 2 else "brink"
+        erasing[damage == "close"] = "none"
 
         erased = np.zeros((count, code.n), dtype=bool)
         if self.contract.erasures:
             apart = rng.random((count, 1)) < 0.5
             own_order = np.where(apart, self._order(rng.choice(_SHAPES, count)), order)
-            erased = _lowest(own_order, self._erasures(np.array(_ERASURES)[turn % len(_ERASURES)]))
+            erased = _lowest(own_order, self._erasures(erasing))
 
         t = np.maximum(code.d - 1 - erased.sum(axis=1), 0) // 2
         amounts = {"t+1": t + 1, "clean": 0, "one": 1, "noise": rng.integers(t + 1, code.n + 2)}
@@ -65,6 +74,12 @@ class Words:
         errors = field.array(values * (wrong | junk))
         for word in np.flatnonzero(damage == "quiet")[:_QUIET_A_BATCH]:
             self._silence(errors[word])
+        words = np.flatnonzero(damage == "close")
+        if len(words) and len(self._close):
+            # Any multiple of an error word gets the same counts, on other bits.
+            rounds, which = np.divmod(self.contested + np.arange(len(words)), len(self._close))
+            errors[words] = field.mul(self._close[which], field.exp(rounds)[:, None])
+            self.contested += len(words)
         for name, table in zip(("check", "outside"), self._near_misses, strict=True):
             words = np.flatnonzero(damage == name)
             extra = table[rng.integers(len(table), size=len(words))]
@@ -80,6 +95,7 @@ class Words:
             rng.integers(3, size=count), [code.d, code.n, rng.integers(code.d, code.n + 2, count)]
         )
         amounts: dict[str, Array | int] = {"none": 0, "one": 1, "d-1": code.d - 1, "too many": beyond}
+        amounts["brink"] = code.d - 1 - 2 * rng.integers((code.d + 1) // 2, size=count)
         return _pick(kind, amounts, rng.integers(code.d, size=count))
 
     def _order(self, shape: Array) -> Array:
@@ -108,6 +124,17 @@ class Words:
             reduced, pivots = row_reduce(field, self.code.points[places].matrix(self.code.known[:hidden]))
             errors[places[pivots]] = 0
             errors[places[pivots]] = field.neg(field.dot(reduced[: len(pivots)], errors[places], axis=1))
+
+    @cached_property
+    def _close(self) -> Array:
+        """Words of t errors whose votes are close, if the code has any."""
+        code, rng = self.code, self.rng
+        count = np.clip(_BALLOT_EFFORT // (code.n * code.d), 16, 1 << 14) if code.curve.a > 1 else 1
+        wrong = _lowest(self._order(rng.choice(_SHAPES, count)), np.full(count, (code.d - 1) // 2))
+        errors = self.field.array(rng.integers(1, self.field.q, size=wrong.shape) * wrong)
+        for word in errors[: min(_QUIET_A_BATCH, count // 2)]:
+            self._silence(word)
+        return np.asarray(errors[closest_votes(code, errors)])
 
     @cached_property
     def _near_misses(self) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ from agcodec.hdl.printer import print_verilog
 from agcodec.hdl.verilog import netlist
 
 UNITS = ("dft", "idft", "lfsr", "bms", "vote", "verdict")
+RESET = "wrong reset"
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ def choose(design, each, seed):
     for index, node in design.nodes.items():
         if unit := unit_of(design, node):
             origin = f"{Path(node.origin[0]).name}:{node.origin[1]} {node.op} {node.name}"
+            resets = node.op == "mux" and node.inputs[2] == design.ports["rst"][1]
             for kind, operand, bits in changes(node, rng):
+                kind = RESET if resets and operand != 1 else kind
                 if bits != node.inputs[operand]:
                     found.setdefault((unit, kind), []).append(Fault(unit, kind, index, operand, bits, origin))
     return [fault for group in found.values() for fault in rng.sample(group, min(each, len(group)))]

@@ -3,35 +3,37 @@
 from collections import Counter
 
 import pytest
-from faults import UNITS, plant
+from faults import RESET, UNITS, plant
 
 import agcodec
 from agcodec.hdl.options import CoreOptions
 from agcodec.sim import Mismatch
 from agcodec.sim._bench import Bench, Report, default_words
 
+ALWAYS, VERILATOR = "caught by every simulator's default", "caught by Verilator's default"
+MISSED, HARMLESS = "missed", "no effect seen"
+
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("spec", "kind", "erasures"),
+    ("spec", "kind", "options"),
     [
-        ("hermitian:q=4,m=5", "decoder", True),
-        ("hermitian-64", "decoder", False),
-        ("hermitian-64", "encoder", False),
+        ("hermitian:q=4,m=5", "decoder", CoreOptions(erasures=True)),
+        ("hermitian-64", "decoder", CoreOptions()),
+        ("hermitian-64", "decoder", CoreOptions(clocks_per_symbol=4)),
+        ("hermitian-64", "encoder", CoreOptions()),
     ],
 )
-def test_planted_faults(spec, kind, erasures, verilator):
-    code, options = agcodec.load(spec), CoreOptions(erasures=erasures)
+def test_planted_faults(spec, kind, options, verilator):
+    code = agcodec.load(spec)
     core = options.build(code, kind)
     faults, verilog = plant(core, each=4)
     with Bench(code, kind, options, "verilator", core=core, verilog=verilog, optimise=1) as bench:
         words = default_words(code, "verilator")
         stimuli = {
-            "caught by the words that Icarus gets": list(
-                bench.stimulus().standard(default_words(code, "icarus"))
-            ),
-            "caught by default": list(bench.stimulus().standard(words)),
-            "missed": list(bench.stimulus(seed=1).standard(5 * words)),
+            ALWAYS: list(bench.stimulus().standard(default_words(code, "icarus"))),
+            VERILATOR: list(bench.stimulus().standard(words)),
+            MISSED: list(bench.stimulus(seed=1).standard(5 * words)),
         }
 
         def outcome(number):
@@ -42,13 +44,15 @@ def test_planted_faults(spec, kind, erasures, verilator):
                     bench.play(cases)
                 except Mismatch:
                     return name
-            return "no effect seen"
+            return HARMLESS
 
-        assert outcome(0) == "no effect seen"
+        assert outcome(0) == HARMLESS
         outcomes = {fault: outcome(number) for number, fault in enumerate(faults, 1)}
     print(len(faults), Counter(outcomes.values()))
-    print(*(f"{name}: {fault}" for fault, name in outcomes.items() if "Icarus" not in name), sep="\n")
-    assert [fault for fault, name in outcomes.items() if name == "missed"] == []
-    caught = [fault for fault, name in outcomes.items() if name.startswith("caught")]
+    print(*(f"{name}: {fault}" for fault, name in outcomes.items() if name != ALWAYS), sep="\n")
+    assert [fault for fault, name in outcomes.items() if name == MISSED] == []
+    # Only the longer run can afford a reset on every clock of a period.
+    assert [fault for fault, name in outcomes.items() if name == VERILATOR and fault.kind != RESET] == []
+    caught = [fault for fault, name in outcomes.items() if name == ALWAYS]
     assert len(caught) >= (50 if kind == "decoder" else 20)
     assert {fault.unit for fault in caught} == set(UNITS if kind == "decoder" else UNITS[:3])
