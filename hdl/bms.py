@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,11 +12,11 @@ from amaranth.lib.wiring import In, Out
 from .arithmetic import Arithmetic
 from .logic import Logic, cell_layout
 from .plan.bms import BMSPlan
-from .plan.taps import Turn
 from .plan.timing import READ_LATENCY, bits, element_width, inverse_latency
 from .ring import Ring
 from .taps import pick, strand_clocks, taps_layout
 from .vote import majority, serial_majority
+from .windows import Windows
 
 _TAPS_PER_SUM = 8
 
@@ -73,20 +70,16 @@ class _Engine:
         self.m, self.gf = logic.m, Arithmetic(logic, self.curve.field)
         self.ring = ring = Ring(logic, plan, ports.start)
         self.lanes = range(len(self.steps.leads))
-        self.factor = next((c for lag, _, c in self.curve.overflow_terms() if lag == 0), 1)
 
         # These close the loop, so they exist before their drivers. `grows` and `quotients` hold
         # during the next step's update.
         self.syndrome = Signal(self.gf.width, name="syndrome")
         self.grows = [Signal(name=f"grows_{j}") for j in self.lanes]
         self.quotients = [[Signal(self.gf.width) for _ in range(self.curve.field.degree)] for _ in self.lanes]
-        rows = np.arange(self.curve.a)
-        self.past = [logic.table((j > rows) & self.steps.overflows, [ring.control("row", -1)]) for j in rows]
+        self.windows = Windows(logic, ring, plan, self.syndrome)
 
-        lower = self._curve_terms()
         f = self._update()
-        windows = self._windows()
-        partials = [self._partial(j, f[j], windows[j], lower) for j in self.lanes]
+        partials = [self._partial(j, f[j], window) for j, window in enumerate(self.windows.by_lane())]
         live, votes, leads = self._counters()
         self._vote(partials, votes)
         discrepancies = self._decide(partials, live, votes)
@@ -96,37 +89,12 @@ class _Engine:
             self._give_basis(f)
         ring.close()
 
-    def _past(self, lane: int, clock: int) -> Value:
-        """Whether this lane's leading product has a power of y of a or more."""
-        return self.ring.carry(self.past[lane], -1, clock)
-
     def _times_gain(self, lane: int, clock: int, x: Value, gain: Any) -> Value:
-        return x if gain == 1 else self.logic.wire(Mux(self._past(lane, clock), self.gf.times(gain, x), x))
-
-    def _curve_terms(self) -> Value:
-        """At clock 1: S′[w], the syndrome of a product that overflows, less its term in S[w]."""
-        plan, gf, ring = self.plan, self.gf, self.ring
-        if not self.steps.overflows:
-            self.overflowed = self.syndrome
-            return gf.zero
-        lower = Signal(gf.width, name="curve_terms", reset_less=True)
-        self.overflowed = self.logic.wire(
-            gf.times(self.factor, self.syndrome, ring.carry(lower, 1, plan.syndrome_at))
+        return (
+            x
+            if gain == 1
+            else self.logic.wire(Mux(self.windows.past(lane, clock), self.gf.times(gain, x), x))
         )
-        terms = []
-        for lag, j, c in self.curve.overflow_terms():
-            if lag:
-                earlier = ring.carry(self.syndrome, plan.syndrome_at, lag * plan.ring)
-                if j > 1:
-                    again = self.logic.table(
-                        np.arange(self.curve.a) + j >= self.curve.a, [ring.control("row", 0)]
-                    )
-                    earlier = Mux(
-                        again, ring.carry(self.overflowed, plan.syndrome_at, lag * plan.ring), earlier
-                    )
-                terms.append(gf.times(c, self.logic.wire(earlier)))
-        self.m.d.sync += lower.eq(gf.add(*terms))
-        return lower
 
     def _update(self) -> list[dict[int, Value]]:
         """f_j ← f_j − (d_j/d_k)·g_k, and g_k ← f_j where f_j grows. Returns f from clock 1."""
@@ -151,59 +119,7 @@ class _Engine:
             ring.shift(taps, head, g[onward], stale, plan.turns[onward])
         return updated
 
-    def _windows(self) -> list[dict[int, Value]]:
-        """For each lane, from clock 1, the earlier syndromes that its taps multiply."""
-        logic, ring, plan, width = self.logic, self.ring, self.plan, self.gf.width
-        needed, at, a = plan.folding.holding(self.steps.carried[1]), plan.syndrome_at, self.curve.a
-
-        def fixed(name: str, newest: Value) -> dict[int, Value]:
-            (taps,) = ring.registers(name, np.asarray(needed.any(axis=0, keepdims=True)), width)
-            clear = ring.held("restart", -1) if self.steps.closed_form else None
-            ring.shift(taps, ring.carry(newest, at, plan.ring - 1), taps, clear)
-            return taps
-
-        if plan.fold == 1 and self.steps.overflows:
-            windows = ring.registers("s", needed, width)
-            for j, taps in enumerate(windows):
-                head = logic.wire(Mux(self._past(j, at), self.overflowed, self.syndrome))
-                ring.shift(taps, ring.carry(head, at, plan.ring - 1), windows[(j + self.steps.hop) % a])
-            return [logic.delay_all(windows[j], 1) for j in self.lanes]
-
-        # Folded, registers cost more than multiplexers, so all lanes read the same two windows.
-        plain = fixed("s", self.syndrome)
-        overflowed = fixed("t", self.overflowed) if self.steps.overflows else plain
-        overflows = self._overflows() if self.steps.overflows else None
-
-        def cell(lane: int, turn: Turn) -> Value:
-            s, t = (logic.delay(window[turn.strand], turn.start) for window in (plain, overflowed))
-            return Mux(overflows(lane, int(plan.folding.lags[turn.strand, 0]) % a), t, s) if overflows else s
-
-        return [
-            {
-                p: logic.delay(ring.by_turn(plan.turns[j][p], 0, functools.partial(cell, j)))
-                for p in np.flatnonzero(plan.multipliers[j]).tolist()
-            }
-            for j in self.lanes
-        ]
-
-    def _overflows(self) -> Callable[[int, int], Value]:
-        """From clock 0: whether the product overflows in a lane's strand that begins at some lag."""
-        logic, ring, curve, stride = self.logic, self.ring, self.curve, self.plan.folding.stride
-        # The powers of y in a strand repeat after so many clocks.
-        clocks = np.arange(min(self.plan.fold, curve.a // math.gcd(curve.a, stride)))
-        later = Signal(range(len(clocks)), name="window_clock", reset_less=True)
-        clock = logic.wire(Mux(ring.tick(-1), 0, later))
-        self.m.d.sync += later.eq(logic.table(np.roll(clocks, -1), [clock]))
-
-        @functools.cache
-        def flag(lane: int, lag: int) -> Value:
-            own, factor = lane - curve.row(lag + stride * clocks), np.arange(curve.a)[:, None] - lane
-            table = own % curve.a + factor % curve.a >= curve.a
-            return logic.delay(logic.table(table, [ring.held("row", -1), clock]))
-
-        return flag
-
-    def _partial(self, lane: int, f: dict[int, Value], window: dict[int, Value], lower: Value) -> Value:
+    def _partial(self, lane: int, f: dict[int, Value], window: dict[int, Value]) -> Value:
         """At `partial_at`: the lane's discrepancy, less the term in the new syndrome."""
         logic, gf, plan, taps = self.logic, self.gf, self.plan, list(f)
         size = _TAPS_PER_SUM if plan.splits_sum else max(1, len(taps))
@@ -212,7 +128,7 @@ class _Engine:
         first = 1 + plan.splits_sum
         total = gf.reduce(gf.add(*(logic.delay(part, plan.splits_sum) for part in sums)))
         partial = Signal(gf.width, name=f"partial_{lane}", reset_less=True)
-        before = Mux(self._past(lane, first), self.ring.carry(lower, 1, first), 0)
+        before = Mux(self.windows.past(lane, first), self.ring.carry(self.windows.lower, 1, first), 0)
         if plan.fold > 1:
             before = Mux(self.ring.tick(first), before, partial)
         self.m.d.sync += partial.eq(gf.add(total, logic.wire(before, width=gf.width)))
@@ -257,7 +173,7 @@ class _Engine:
             self.m.d.comb += self.syndrome.eq(ring.carry(known, READ_LATENCY - 1, plan.syndrome_at))
             return
         candidates = [
-            gf.neg(self._times_gain(j, plan.partial_at, partials[j], field.inv(self.factor)))
+            gf.neg(self._times_gain(j, plan.partial_at, partials[j], field.inv(self.windows.factor)))
             for j in self.lanes
         ]
         before = plan.syndrome_at - 1
@@ -276,7 +192,8 @@ class _Engine:
         discrepancies = []
         for j, partial in enumerate(partials):
             d = gf.add(
-                ring.carry(partial, plan.partial_at, at), self._times_gain(j, at, self.syndrome, self.factor)
+                ring.carry(partial, plan.partial_at, at),
+                self._times_gain(j, at, self.syndrome, self.windows.factor),
             )
             discrepancies.append(logic.wire(logic.delay(logic.wire(d), then - at), f"discrepancy_{j}"))
         inverses = self._invert(discrepancies, then, at + end)

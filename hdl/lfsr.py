@@ -148,7 +148,10 @@ class LFSR(wiring.Component):
         cell = Signal(gf.width, name="cell", reset_less=True)
         multiples = gf.multiples(cell)
 
-        sums = {p: Signal(gf.width, name=f"sum_{p}") for p in range(len(folding.lags))}
+        sums = {
+            p: Signal(gf.width, name=f"sum_{p}")
+            for p in np.flatnonzero(folding.lags[:, 0] <= folding.span).tolist()
+        }
         late = logic.delay_all(sums, fold - 1, ram=delays_in_ram(fold - 1, len(sums) * gf.width))
         ending = logic.delay(walk.loop.ends[2], 4)
         # Where the given cells outnumber the taps, they push the last word's sums out in time.
@@ -159,7 +162,7 @@ class LFSR(wiring.Component):
         fresh = Const(0) if flushed else logic.delay(logic.wire((level == 0) & (phase == 0)), 4)
         for p, total in sums.items():
             if (p + 1) % folding.stride:
-                before = logic.delay(late[p + 1])
+                before = logic.delay(late[p + 1]) if p + 1 in late else gf.zero
             else:
                 # The last lag of a block takes over from the first of the next.
                 before = logic.delay(late[p + 1], fold) if p + 1 in late else gf.zero
