@@ -111,10 +111,10 @@ class _Engine:
                 self.m.d.sync += f[j][p].eq(Mux(ring.held("fresh", -1), 0, tap))
             for p in sorted(f[j].keys() | g[j].keys()):
                 leaving[j][p] = Mux(self.grows[j], f[j].get(p, gf.zero), g[j].get(p, gf.zero))
+        # A run's first step still applies the last decisions of the run before.
+        stale = logic.register(ring.held("restart", plan.ring - 2) | ring.held("fresh", -2), "stale")
         for j, taps in enumerate(leaving):
             head = ring.carry(self.grows[j], 0, plan.ring - 1) if j in self.lanes else Const(0, 1)
-            # A run's first step still applies the last decisions of the run before.
-            stale = ring.held("restart", plan.ring - 1) | ring.held("fresh", -1)
             onward = (j + self.steps.hop) % self.curve.a
             ring.shift(taps, head, g[onward], stale, plan.turns[onward])
         return updated
@@ -206,9 +206,15 @@ class _Engine:
                 d, spare = discrepancies[j], int(end > then)
                 usable = logic.wire(Mux(ring.carry(live[j], plan.partial_at, at), reciprocal, 0))
                 quotient = gf.scale([logic.delay(part, then - at) for part in gf.multiples(usable)], d)
-                quotient = ring.hold(ring.carry(quotient, then, end - spare), end - spare)
-                for signal, part in zip(self.quotients[j], gf.multiples(quotient), strict=True):
-                    self.m.d.comb += signal.eq(logic.delay(part, spare))
+                quotient = ring.carry(quotient, then, end - spare)
+                # The multiples go to every tap, so they come from registers wherever there is time.
+                if spare:
+                    parts = [logic.delay(part) for part in gf.multiples(ring.hold(quotient, end - 1))]
+                elif then > at:
+                    parts = [ring.hold(part, end) for part in gf.multiples(quotient)]
+                else:
+                    parts = gf.multiples(ring.hold(quotient, end))
+                self.m.d.comb += Cat(self.quotients[j]).eq(Cat(parts))
 
                 grows = logic.wire(d.any() & ring.carry(logic.wire(votes[j].any()), plan.partial_at, then))
                 self.m.d.comb += self.grows[j].eq(ring.hold(ring.carry(grows, then, end), end))

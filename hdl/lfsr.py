@@ -145,8 +145,10 @@ class LFSR(wiring.Component):
         """The register. Returns the cell of each step, four clocks after the loop shows it."""
         plan, gf, step = self._plan, Arithmetic(logic, self._plan.curve.field), walk.step
         folding, fold, (level, phase, _) = plan.folding, plan.fold, walk.loop.counters
-        cell = Signal(gf.width, name="cell", reset_less=True)
-        multiples = gf.multiples(cell)
+        # Every tap takes the cell's multiples, so each has a register.
+        multiples = [
+            Signal(gf.width, name=f"cell_{at}", reset_less=True) for at in range(plan.curve.field.degree)
+        ]
 
         sums = {
             p: Signal(gf.width, name=f"sum_{p}")
@@ -172,5 +174,8 @@ class LFSR(wiring.Component):
 
         fixed = Mux(logic.delay(step["zero"], 2), 0, given)
         new = Mux(logic.delay(logic.wire(step["given"] | step["zero"]), 2), fixed, gf.neg(late[0]))
-        logic.m.d.sync += cell.eq(Mux(logic.delay(step["begins"], 2), new, cell) if fold > 1 else new)
-        return cell
+        for register, multiple in zip(multiples, gf.multiples(logic.wire(new)), strict=True):
+            logic.m.d.sync += register.eq(
+                Mux(logic.delay(step["begins"], 2), multiple, register) if fold > 1 else multiple
+            )
+        return multiples[0]

@@ -33,14 +33,11 @@ class Ring:
         step = Signal(range(len(plan.steps)), name="step", reset_less=True)
         started = logic.count(start, "words")
         word = Signal.like(started, name="word", reset_less=True)
-        # `step` and `word` hold from clock 1 − LEAD_IN, and the table's outputs from −1.
-        table = {
-            name: logic.delay(column) for name, column in logic.lookup_all(plan.steps.table, [step]).items()
-        }
-        self._control = table | {"word": logic.delay(word, LEAD_IN - 2)}
+        # `step` and `word` hold from clock 1 − LEAD_IN, and the table's outputs from −2.
+        self._control = logic.lookup_all(plan.steps.table, [step]) | {"word": logic.delay(word, LEAD_IN - 3)}
 
         returns = plan.ring - LEAD_IN
-        again = logic.pulse(logic.wire(self.tick(-1) & ~table["final"]), returns + 1)
+        again = logic.pulse(logic.wire(self.tick(-1) & ~self.held("final", -1)), returns + 1)
         logic.m.d.comb += self._token.eq(start | again)
         next_step = Mux(start, 0, self.carry(logic.wire(increment(step)), 1 - LEAD_IN, returns))
         next_word = Mux(start, started, self.carry(word, 1 - LEAD_IN, returns))
@@ -70,11 +67,11 @@ class Ring:
 
     def control(self, name: str, clock: int) -> Value:
         """A column of the plan's table of steps, valid in that clock."""
-        return self.carry(self._control[name], -1, clock)
+        return self.carry(self.held(name, -1), -1, clock)
 
     def held(self, name: str, clock: int) -> Value:
         """As `control`, but valid for a whole fold from that clock."""
-        return self._logic.delay(self._control[name], clock + 1)
+        return self._logic.delay(self._control[name], clock + 2)
 
     def hold(self, value: Value, clock: int) -> Value:
         """The value of that clock, for a whole fold from the next."""
