@@ -134,16 +134,9 @@ class Stage(wiring.Component):
 
     def _horner(self, logic: Logic, loop: Loop, value: Value) -> list[Value]:
         """One constant multiplier for each output. A later pass turns the input first."""
-        plan, field, (_, run, place) = self._plan, self._plan.field, loop.counters
-        gf, twiddles = Arithmetic(logic, field), []
-        for program in plan.programs:
-            nodes = field.exp(np.arange(program.inputs)[::-1])
-            nodes[0] *= program.zero is None
-            twiddles.append(field.power(nodes, plan.cells * np.arange(program.passes(plan.cells))[:, None]))
-        if max(map(len, twiddles)) > 1:
-            value = gf.mul(
-                logic.delay(logic.lookup(gf.pack(_stack(twiddles)), [self.mode, run, place], gf.width)), value
-            )
+        plan, field, place = self._plan, self._plan.field, loop.counters[2]
+        if any(program.passes(plan.cells) > 1 for program in plan.programs):
+            value = self._turned(logic, loop, value)
 
         first = logic.delay(logic.wire(place == 0), READ_LATENCY)
         second = logic.delay(first)
@@ -153,6 +146,25 @@ class Stage(wiring.Component):
         ]
         flags = [restarts[cell > 0] for cell in range(plan.cells)]
         return horner_bank(logic, field, field.exp(np.arange(plan.cells)), logic.delay(value), flags)
+
+    def _turned(self, logic: Logic, loop: Loop, value: Value) -> Value:
+        """The value times x^(the pass's first output), where x falls by a factor α with each place."""
+        plan, field, (_, run, place) = self._plan, self._plan.field, loop.counters
+        gf, powers = (
+            Arithmetic(logic, field),
+            [plan.cells * np.arange(p.passes(plan.cells)) for p in plan.programs],
+        )
+
+        def of_pass(tables: Sequence[Array]) -> Value:
+            return logic.lookup(gf.pack(_stack(tables)), [self.mode, run], gf.width)
+
+        highest = of_pass([field.exp((p.inputs - 1) * n) for p, n in zip(plan.programs, powers, strict=True)])
+        ratio, first = of_pass([field.exp(-n) for n in powers]), logic.wire(place == 0)
+        factor = Signal(gf.width, name="factor", reset_less=True)
+        logic.m.d.sync += factor.eq(Mux(logic.delay(first), highest, gf.mul(ratio, factor)))
+        # At x = 0 every power but the zeroth vanishes.
+        at_zero = first & (run != 0) & logic.table([p.zero is not None for p in plan.programs], [self.mode])
+        return Mux(logic.delay(logic.wire(at_zero), READ_LATENCY), 0, gf.mul(factor, value))
 
     def _origin(self, logic: Logic, loop: Loop, value: Value) -> Value:
         """The inverse at x = 0, held while the sums of its pass shift out."""
