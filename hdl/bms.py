@@ -12,7 +12,7 @@ from amaranth.lib.wiring import In, Out
 from .arithmetic import Arithmetic
 from .logic import Logic, cell_layout
 from .plan.bms import BMSPlan
-from .plan.timing import READ_LATENCY, bits, element_width, inverse_latency
+from .plan.timing import READ_LATENCY, bits, ceil_div, element_width, inverse_latency
 from .ring import Ring
 from .taps import pick, strand_clocks, taps_layout
 from .vote import majority, serial_majority
@@ -122,7 +122,8 @@ class _Engine:
     def _partial(self, lane: int, f: dict[int, Value], window: dict[int, Value]) -> Value:
         """At `partial_at`: the lane's discrepancy, less the term in the new syndrome."""
         logic, gf, plan, taps = self.logic, self.gf, self.plan, list(f)
-        size = _TAPS_PER_SUM if plan.splits_sum else max(1, len(taps))
+        count = max(1, len(taps))
+        size = ceil_div(count, ceil_div(count, _TAPS_PER_SUM)) if plan.splits_sum else count
         groups = [taps[start : start + size] for start in range(0, len(taps), size)]
         sums = [gf.dot([f[p] for p in group], [window[p] for p in group]) for group in groups]
         first = 1 + plan.splits_sum
@@ -247,12 +248,13 @@ class _Engine:
         phase = logic.table(curve.b * np.arange(curve.a) % curve.a, [ring.held("row", 0)])
         picked = pick(logic, plan, f, phase, loop.counters[0])
         taps = Cat(picked.get(p, self.gf.zero) for p in range(len(plan.folding.lags)))
-        valid = logic.pulse(logic.wire(loop.active & ring.held("readout", 0)), 2)
+        late = plan.pick_latency
+        valid = logic.pulse(logic.wire(loop.active & ring.held("readout", 0)), late)
         place = logic.table(strand_clocks(plan), [logic.delay(phase), logic.delay(loop.counters[0])])
-        word, line, index = logic.delay(ring.held("word", 0), 2), logic.delay(phase, 2), logic.delay(place)
-        logic.send(logic.cell(valid, word, line, index, taps), ports.taps)
+        word, line = (logic.delay(part, late) for part in (ring.held("word", 0), phase))
+        logic.send(logic.cell(valid, word, line, logic.delay(place, late - 1), taps), ports.taps)
         self.m.d.comb += ports.done.eq(
-            ring.evened(logic.pulse(logic.wire(loop.final & ring.held("final", 0)), 2))
+            ring.evened(logic.pulse(logic.wire(loop.final & ring.held("final", 0)), late))
         )
 
     def _give_locator(self, f: dict[int, Value], discrepancy: Value, lead: Value) -> None:

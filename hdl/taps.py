@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from amaranth import Cat, Mux, Value
+from amaranth import Cat, Const, Mux, Value
 from amaranth.lib import data
 
 from ..model.field import Array
@@ -36,7 +36,7 @@ def taps_layout(plan: BMSPlan) -> data.Layout:
 def pick(
     logic: Logic, plan: BMSPlan, lanes: Sequence[dict[int, Value]], phase: Value, clock: Value
 ) -> dict[int, Value]:
-    """Two clocks after (weight mod a, clock), the taps to use, from `lanes` a clock after."""
+    """The taps to use at (weight mod a, clock), `pick_latency` later, from `lanes` a clock later."""
     curve, folding, clocks = plan.steps.curve, plan.folding, np.arange(plan.fold)
     selects: dict[bytes, Value] = {}
 
@@ -48,12 +48,31 @@ def pick(
             selects[table.tobytes()] = logic.delay(logic.table(table, [phase, clock]))
         return selects[table.tobytes()]
 
+    # Where all lanes give strands of one kind, each picks its own first, so that few wires cross lanes.
     choices: dict[int, list[Value]] = {}
     for j, taps in enumerate(lanes):
         for p, tap in taps.items():
             for turn in plan.turns[j][p]:
-                choices.setdefault(turn.strand, []).append(Mux(select(j, turn), tap, 0))
-    return {p: logic.register(any_of(terms), f"tap_{p}") for p, terms in sorted(choices.items())}
+                at = (
+                    turn.strand - turn.strand % curve.a + (curve.b * j - 1) % curve.a
+                    if plan.shares
+                    else turn.strand
+                )
+                choices.setdefault(at, []).append(Mux(select(j, turn), tap, 0))
+    picked = {p: logic.register(any_of(terms), f"tap_{p}") for p, terms in sorted(choices.items())}
+    return _rotated(logic, plan, picked, logic.delay(phase, 2)) if plan.shares else picked
+
+
+def _rotated(logic: Logic, plan: BMSPlan, taps: dict[int, Value], by: Value) -> dict[int, Value]:
+    """A clock later, with each run of a strands turned so that strand p takes p + `by`."""
+    a, zero = plan.steps.curve.a, Const(0, element_width(plan.steps.curve.field))
+    turned = [taps.get(p, zero) for p in range(plan.folding.stride)]
+    for place, bit in enumerate(by):
+        turned = [
+            logic.wire(Mux(bit, turned[p - p % a + (p + (1 << place)) % a], tap))
+            for p, tap in enumerate(turned)
+        ]
+    return {p: logic.delay(tap) for p, tap in enumerate(turned)}
 
 
 def strand_clocks(plan: BMSPlan) -> Array:

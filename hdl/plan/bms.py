@@ -290,14 +290,18 @@ class BMSPlan:
         return self._schedule(self.steps.table["main"], self.syndrome_at + 1)
 
     @property
+    def pick_latency(self) -> int:
+        return 2 + self.shares
+
+    @property
     def readout_at(self) -> int:
         """When the first taps leave."""
-        return LEAD_IN + int(self.steps.table["readout"].argmax()) * self.ring + 2
+        return LEAD_IN + int(self.steps.table["readout"].argmax()) * self.ring + self.pick_latency
 
     @property
     def latency(self) -> int:
         """From `start` to `done`."""
-        tail = self.discrepancy_at + 1 if self.steps.closed_form else self.fold + 1
+        tail = self.discrepancy_at + 1 if self.steps.closed_form else self.fold - 1 + self.pick_latency
         return LEAD_IN + (len(self.steps) - 1) * self.ring + tail + self.longest_wait
 
     def summary(self) -> str:
