@@ -70,10 +70,12 @@ def _growth() -> list[Row]:
     code = agcodec.load("hermitian-64")
     tenth = _batch(code, _MANY // 10)[1]
     many, seconds = np.tile(tenth, (10, 1)), []
-    for words in (tenth, tenth, many):
+    for batches in ([tenth], [tenth] * 10, [many]):
         start = time.process_time()
-        code.decode(words)
-        seconds.append(time.process_time() - start)
+        # Results are kept, as memory that is used again would save the small batches their page faults.
+        results = [code.decode(words) for words in batches]
+        seconds.append((time.process_time() - start) / len(results))
+        del results
     tracemalloc.start()
     result = code.decode(many)
     megabytes = (
