@@ -90,11 +90,9 @@ class _Engine:
         ring.close()
 
     def _times_gain(self, lane: int, clock: int, x: Value, gain: Any) -> Value:
-        return (
-            x
-            if gain == 1
-            else self.logic.wire(Mux(self.windows.past(lane, clock), self.gf.times(gain, x), x))
-        )
+        if gain == 1:
+            return x
+        return self.logic.wire(Mux(self.windows.past(lane, clock), self.gf.times(gain, x), x))
 
     def _update(self) -> list[dict[int, Value]]:
         """f_j ← f_j − (d_j/d_k)·g_k, and g_k ← f_j where f_j grows. Returns f from clock 1."""

@@ -26,7 +26,7 @@ class Ring:
         self._logic, self._plan = logic, plan
         self._token = Signal(name="token")
         self._chains: dict[tuple[int, int], list[Value]] = {}
-        self._turns: dict[tuple[int, int], Value] = {}
+        self._begun_at: dict[tuple[int, int], Value] = {}
         self._lap: list[tuple[dict[int, Value], dict[int, Signal]]] = []
 
         start = self._staggered(start, range(plan.slots))
@@ -98,10 +98,10 @@ class Ring:
         return chosen
 
     def _begun(self, start: int, clock: int) -> Value:
-        if (start, clock) not in self._turns:
-            begun = self._turns[start, clock] = Signal(name=f"turn_{start}", reset_less=True)
+        if (start, clock) not in self._begun_at:
+            begun = self._begun_at[start, clock] = Signal(name=f"turn_{start}", reset_less=True)
             self._logic.m.d.sync += begun.eq(self.tick(clock + start - 1) | begun & ~self.tick(clock - 1))
-        return self._turns[start, clock]
+        return self._begun_at[start, clock]
 
     def lap(self, taps: dict[int, Value], early: int = 0) -> dict[int, Value]:
         """From clock 1 of a step to the clock before the next, or in registers `early` clocks before that."""

@@ -48,17 +48,15 @@ def pick(
             selects[table.tobytes()] = logic.delay(logic.table(table, [phase, clock]))
         return selects[table.tobytes()]
 
-    # Where all lanes give strands of one kind, each picks its own first, so that few wires cross lanes.
+    def gathered_at(lane: int, strand: int) -> int:
+        """Shared multipliers gather each lane's own taps first, so that few wires cross lanes."""
+        return strand - strand % curve.a + (curve.b * lane - 1) % curve.a if plan.shares else strand
+
     choices: dict[int, list[Value]] = {}
     for j, taps in enumerate(lanes):
         for p, tap in taps.items():
             for turn in plan.turns[j][p]:
-                at = (
-                    turn.strand - turn.strand % curve.a + (curve.b * j - 1) % curve.a
-                    if plan.shares
-                    else turn.strand
-                )
-                choices.setdefault(at, []).append(Mux(select(j, turn), tap, 0))
+                choices.setdefault(gathered_at(j, turn.strand), []).append(Mux(select(j, turn), tap, 0))
     picked = {p: logic.register(any_of(terms), f"tap_{p}") for p, terms in sorted(choices.items())}
     return _rotated(logic, plan, picked, logic.delay(phase, 2)) if plan.shares else picked
 

@@ -137,9 +137,9 @@ class Steps:
 
 @lru_cache(maxsize=256)
 def _turns(steps: Steps, folding: Folding, shares: bool) -> Turns:
-    return (
-        shared_turns(folding, steps.carried[1], steps.hop) if shares else single_turns(folding, steps.curve.a)
-    )
+    if shares:
+        return shared_turns(folding, steps.carried[1], steps.hop)
+    return single_turns(folding, steps.curve.a)
 
 
 @dataclass(frozen=True, eq=False)
@@ -256,13 +256,13 @@ class BMSPlan:
 
     @staticmethod
     def choices(steps: Steps, period: int) -> Iterator[BMSPlan]:
-        """No folding, and the narrowest few that fit the period."""
+        """No folding, and the narrowest few that fit the period, with shared multipliers and without."""
         span, most = steps.span, period // len(steps)
         if period >= len(steps.unfolded):
             yield BMSPlan(steps.unfolded, Folding(span, 1, span))
-        # The readout needs every row to have its own lane.
+        # To read shared multipliers out, every row needs its own lane.
         a = steps.curve.a
-        if a > 2 and len(steps.leads) == a:
+        if 2 < a == len(steps.leads) <= span:
             for fold in range(min(most, span), max(2, min(most, span) - _WIDTHS), -1):
                 yield BMSPlan(steps, Folding(span, fold, a * ceil_div(span, a * fold)), shares=True)
         for width in sorted({ceil_div(span, fold) for fold in range(2, min(most, span) + 1)})[:_WIDTHS]:

@@ -16,8 +16,9 @@ from .timing import ceil_div
 class Folding:
     """Lags 1 to `span`, in blocks of `fold` clocks with `stride` neighbouring lags in each clock.
 
-    A small stride gives a multiplier neighbouring lags, so that a run of gaps can remove it. A
-    large stride saves multiplexers, as only the first multiplier of a block needs one.
+    A *strand* is the lags of one multiplier. A small stride gives it neighbouring lags, so that a
+    run of gaps can remove it. A large stride saves multiplexers, as only the first multiplier of a
+    block needs one.
     """
 
     span: int
@@ -71,18 +72,18 @@ def shared_turns(folding: Folding, needed: Array, hop: int) -> Turns:
     lengths = np.zeros(a, dtype=np.int64)
     np.maximum.at(lengths, (lane - lag * hop) % a, (lag - 1) // stride + 1)
     groups: list[list[int]] = []
-    for kind in np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)].tolist():
-        roomy = next((g for g in groups if lengths[[*g, kind]].sum() <= folding.fold), None)
+    for power in np.argsort(-lengths, power="stable")[: np.count_nonzero(lengths)].tolist():
+        roomy = next((g for g in groups if lengths[[*g, power]].sum() <= folding.fold), None)
         if roomy is None:
-            groups.append([kind])
+            groups.append([power])
         else:
             # Short strands go first, as a later turn needs its window delayed.
-            roomy.insert(0, kind)
+            roomy.insert(0, power)
 
     turns: Turns = [{} for _ in range(a)]
     for group in groups:
         edges = [0, *np.cumsum(lengths[group[:-1]]).tolist(), folding.fold]
-        offsets = [(group[0] - kind) * pow(hop, -1, a) % a for kind in group]
+        offsets = [(group[0] - power) * pow(hop, -1, a) % a for power in group]
         for j, p in np.ndindex(a, stride):
             if (j - (p + 1) * hop) % a == group[0]:
                 turns[j][p] = tuple(
