@@ -72,7 +72,7 @@ def shared_turns(folding: Folding, needed: Array, hop: int) -> Turns:
     lengths = np.zeros(a, dtype=np.int64)
     np.maximum.at(lengths, (lane - lag * hop) % a, (lag - 1) // stride + 1)
     groups: list[list[int]] = []
-    for power in np.argsort(-lengths, power="stable")[: np.count_nonzero(lengths)].tolist():
+    for power in np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)].tolist():
         roomy = next((g for g in groups if lengths[[*g, power]].sum() <= folding.fold), None)
         if roomy is None:
             groups.append([power])
