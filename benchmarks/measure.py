@@ -33,7 +33,8 @@ def core(
     code = agcodec.load(row.code)
     design = CoreOptions(clocks_per_symbol=row.fold).build(code, row.kind)
     verilog = emit(design, row.kind)
-    inputs = (verilog, design.clocks_per_word, design.latency, FLOW, FLOW.versions)
+    flow = FLOW.with_placer(row.placer)
+    inputs = (verilog, design.clocks_per_word, design.latency, flow, flow.versions)
     key = hashlib.sha256(repr(inputs).encode()).hexdigest()
     limit = time_limit if row.mhz else 0
     if stored and stored.get("key") == key and (stored["mhz"] or stored["time_limit"] >= limit or reuse_only):
@@ -46,7 +47,7 @@ def core(
         report = synthesize(
             verilog,
             row.kind,
-            FLOW,
+            flow,
             Path(folder),
             limit > 0,
             limit if math.isfinite(limit) else None,

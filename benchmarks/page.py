@@ -132,7 +132,7 @@ def _units(store: Store) -> str:
     def rows() -> Iterator[list[str]]:
         for row in TARGETS:
             result = store.get(row.name)
-            if result and "units" in result:
+            if result and "units" in result and not row.placer:
                 units = sorted(result["units"].items(), key=lambda item: -item[1]["luts"])
                 split = (
                     f"`{name}` {area['luts']:,}" for name, area in units if "." not in name and area["luts"]
@@ -167,7 +167,8 @@ def _method(store: Store) -> str:
         "Each core is the generated Verilog, with its AXI4-Stream ports and default options, measured as by\n"
         f"[`agcodec synth`](synthesis.md) on the {FLOW.part}.\n\n"
         f"- Synthesis: `{FLOW.synthesis}`.\n"
-        f"- Place and route: `{FLOW.nextpnr} {' '.join(FLOW.arguments)}`, once.\n"
+        f"- Place and route: `{FLOW.nextpnr} {' '.join(FLOW.arguments)}`, once, with the "
+        "default placer unless a row names another.\n"
         "- LUT4 is nextpnr's count of `TRELLIS_COMB`, which takes in carry chains and LUT RAM.\n"
         "- MHz covers the paths from register to register, and not those to and from the pins.\n"
         f"- Tool versions: {versions}."
@@ -175,7 +176,8 @@ def _method(store: Store) -> str:
 
 
 def _label(row: Core, result: dict[str, Any] | None) -> str:
-    return f"`{row.code}` {row.kind}" + _STALE * bool(result and result["stale"])
+    placer = f", `--placer {row.placer}`" if row.placer else ""
+    return f"`{row.code}` {row.kind}{placer}" + _STALE * bool(result and result["stale"])
 
 
 def _absent(result: dict[str, Any] | None) -> str:

@@ -15,10 +15,11 @@ class Core:
     luts: int | None = None
     block_rams: int | None = None
     mhz: int | None = None
+    placer: str | None = None
 
     @property
     def name(self) -> str:
-        return f"{self.code}-{self.kind}-{self.fold}"
+        return f"{self.code}-{self.kind}-{self.fold}" + (f"-{self.placer}" if self.placer else "")
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ TARGETS = (
     Core("hcrs-225", "decoder", luts=8000, block_rams=8, mhz=110),
     Core("hermitian-512", "decoder", luts=32000, block_rams=40, mhz=100),
     Core("hermitian-4096", "decoder", fold=4, luts=37000, block_rams=140, mhz=100),
+    Core("hermitian-4096", "decoder", fold=4, luts=37000, block_rams=140, mhz=100, placer="static"),
 )
 
 FOLDS = tuple(

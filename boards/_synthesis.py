@@ -29,6 +29,9 @@ class Target:
     nextpnr: str | None = None
     arguments: tuple[str, ...] = ()
 
+    def with_placer(self, placer: str | None) -> Target:
+        return replace(self, arguments=(*self.arguments, "--placer", placer)) if placer else self
+
     @property
     def versions(self) -> dict[str, str]:
         return {tool: _tools.version(tool) for tool in ("yosys", self.nextpnr) if tool}

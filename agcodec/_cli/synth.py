@@ -28,6 +28,11 @@ def add_parser(commands: Any) -> Any:
     parser.add_argument("--target", choices=TARGETS, default="ecp5", help="the FPGA family (default: ecp5)")
     parser.add_argument("--no-route", action="store_true", help="stop after packing: area, but no clock")
     parser.add_argument(
+        "--placer",
+        choices=["heap", "static"],
+        help="nextpnr's placer (default: heap); try static on a large ECP5 core that routes slowly",
+    )
+    parser.add_argument(
         "--time-limit",
         type=positive,
         metavar="SECONDS",
@@ -41,7 +46,7 @@ def add_parser(commands: Any) -> Any:
 def run(args: argparse.Namespace) -> int:
     from ..hdl.verilog import emit
 
-    code, options, target = load(args.code), core_options(args), TARGETS[args.target]
+    code, options, target = load(args.code), core_options(args), TARGETS[args.target].with_placer(args.placer)
     versions = target.versions
     cores = {kind: options.build(code, kind) for kind in core_kinds(args)}
     results = {}

@@ -65,6 +65,12 @@ def test_area_is_split_by_unit_and_the_path_is_named(target, tmp_path):
     assert last.ns == pytest.approx(1000 / report.mhz, abs=0.05)
 
 
+def test_the_placer_can_be_chosen(tmp_path):
+    assert main(["synth", TINY, "--core", "encoder", "--placer", "static", "--keep", str(tmp_path)]) == 0
+    log = (tmp_path / "encoder" / "nextpnr.log").read_text()
+    assert "HPWL after legalise" in log and "HeAP" not in log
+
+
 def test_the_command_reports_rate_and_latency(tmp_path, capsys):
     assert main(["synth", TINY, "--core", "encoder", "--json", "--keep", str(tmp_path / "a b")]) == 0
     output = capsys.readouterr()
