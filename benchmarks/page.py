@@ -36,7 +36,6 @@ limit (an hour, unless given), the row gets its packed counts and no clock."""
 
 
 def page(store: Store) -> str:
-    model = store.get(MODEL)
     parts = [
         "# Performance",
         "`make bench` measures these figures and writes this page. The FPGA figures come from place and "
@@ -51,8 +50,8 @@ def page(store: Store) -> str:
         _units(store),
         "## Generating Verilog",
         _generations(store),
-        "## The model" + _STALE * bool(model and model["stale"]),
-        model["markdown"].strip() if model and "markdown" in model else _absent(model).capitalize() + ".",
+        "## The model",
+        _model(store),
         "## Method",
         _method(store),
         "## Running the benchmark",
@@ -157,6 +156,13 @@ def _generations(store: Store) -> str:
     where = f", on {' and '.join(sorted(machines))}" if machines else ""
     table = _table(["Code", "Seconds", "Peak GB", "Target"], rows)
     return f"One run of `agcodec generate CODE -o DIR`, for the encoder and the decoder{where}.\n\n{table}"
+
+
+def _model(store: Store) -> str:
+    result = store.get(MODEL)
+    if not result or "error" in result:
+        return _absent(result).capitalize() + "."
+    return str(result["markdown"].strip() + _STALE * result["stale"])
 
 
 def _method(store: Store) -> str:

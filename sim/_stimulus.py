@@ -39,11 +39,13 @@ class Stimulus:
     def standard(self, words: int) -> Iterator[Case]:
         """Rounds of every kind of case, the most telling first, with so many words in all."""
         depth, fresh = self.latency // self.period + 1, True
+        # A full core gets a reset on every clock of a period, if that leaves enough words for the rest.
+        affordable = words // (depth + 2)
+        sweep = self.period if 3 * self.period <= 2 * affordable else affordable // 8
         for turn in count():
             scale = min(3**turn, max(_LONGEST_RUN // (32 * self.contract.code.n), 1))
             ways = self.contract.directions
-            busy_words = [depth + 1, 1, int(self.rng.integers(1, depth + 1))]
-            busy_words += [depth + 1] * min(3 * (scale - 1), self.period)
+            busy_words = (depth + 1, 1, int(self.rng.integers(1, depth + 1)))
             plan = [
                 *((self.alone, 1, way) for way in ways),
                 *((self.back_to_back, 19 * scale if way == ways[0] else 7, way) for way in ways),
@@ -58,6 +60,7 @@ class Stimulus:
                 ),
                 (self.sparse, 6 * scale, None),
                 (self.stalled, 32 * scale, None),
+                *[(self.interrupted, depth + 1, None), (self.stalled, 1, None)] * (sweep if turn == 1 else 0),
             ]
             for make, size, way in plan:
                 size = min(size, words)

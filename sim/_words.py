@@ -9,20 +9,20 @@ import numpy as np
 
 from ..model.field import Array
 from ..model.linear import invert, row_reduce
-from ._close_votes import closest_votes
 from ._contract import Contract
+from ._rare_words import rarest
 
 # These three cycle side by side. Their lengths are coprime, so all combinations come up.
 _DAMAGE = (
-    *("t", "t+1", "close", "clean", "some", "t", "check", "close", "quiet"),
-    *("noise", "t", "close", "outside", "one", "t", "close", "t+1"),
+    *("t", "t+1", "rare", "clean", "some", "t", "check", "rare", "quiet"),
+    *("noise", "t", "rare", "outside", "one", "t", "rare", "rare"),
 )
 _SHAPES = ("fibre", "scattered", "row", "line", "first", "last", "axes", "burst")
 _ERASURES = ("none", "some", "d-1", "one", "some", "too many", "some")
 # Each quiet pattern takes an elimination, so a large batch has no more than this.
 _QUIET_A_BATCH = 24
-# Close votes are picked from this many words over n·d, which takes the model about a second at most.
-_BALLOT_EFFORT = 1 << 24
+# Rare words are picked from this many words over n·d, which takes the model about a second at most.
+_SEARCH_EFFORT = 1 << 24
 
 
 class Words:
@@ -31,7 +31,7 @@ class Words:
     def __init__(self, contract: Contract, rng: np.random.Generator) -> None:
         self.contract, self.rng = contract, rng
         self.code, self.field = contract.code._description, contract.code._description.field
-        self.encoded = self.decoded = self.contested = 0
+        self.encoded = self.decoded = self.picked = 0
 
     def messages(self, count: int) -> Array:
         """Mostly random; some hold one value throughout, a single symbol, or zeros alone."""
@@ -53,7 +53,7 @@ class Words:
         order, erasing = self._order(shape), np.array(_ERASURES)[turn % len(_ERASURES)]
         if brink:
             damage[0], erasing[0] = "t", "d-1" if turn[0] % 2 else "brink"
-        erasing[damage == "close"] = "none"
+        erasing[damage == "rare"] = "none"
 
         erased = np.zeros((count, code.n), dtype=bool)
         if self.contract.erasures:
@@ -74,12 +74,12 @@ class Words:
         errors = field.array(values * (wrong | junk))
         for word in np.flatnonzero(damage == "quiet")[:_QUIET_A_BATCH]:
             self._silence(errors[word])
-        words = np.flatnonzero(damage == "close")
-        if len(words) and len(self._close):
+        words = np.flatnonzero(damage == "rare")
+        if len(words):
             # Any multiple of an error word gets the same counts, on other bits.
-            rounds, which = np.divmod(self.contested + np.arange(len(words)), len(self._close))
-            errors[words] = field.mul(self._close[which], field.exp(rounds)[:, None])
-            self.contested += len(words)
+            rounds, which = np.divmod(self.picked + np.arange(len(words)), len(self._rare))
+            errors[words] = field.mul(self._rare[which], field.exp(rounds)[:, None])
+            self.picked += len(words)
         for name, table in zip(("check", "outside"), self._near_misses, strict=True):
             words = np.flatnonzero(damage == name)
             extra = table[rng.integers(len(table), size=len(words))]
@@ -126,15 +126,15 @@ class Words:
             errors[places[pivots]] = field.neg(field.dot(reduced[: len(pivots)], errors[places], axis=1))
 
     @cached_property
-    def _close(self) -> Array:
-        """Words of t errors whose votes are close, if the code has any."""
+    def _rare(self) -> Array:
+        """Words of t errors with close votes or long polynomials."""
         code, rng = self.code, self.rng
-        count = np.clip(_BALLOT_EFFORT // (code.n * code.d), 16, 1 << 14) if code.curve.a > 1 else 1
+        count = np.clip(_SEARCH_EFFORT // (code.n * code.d), 16, 1 << 14)
         wrong = _lowest(self._order(rng.choice(_SHAPES, count)), np.full(count, (code.d - 1) // 2))
         errors = self.field.array(rng.integers(1, self.field.q, size=wrong.shape) * wrong)
         for word in errors[: min(_QUIET_A_BATCH, count // 2)]:
             self._silence(word)
-        return np.asarray(errors[closest_votes(code, errors)])
+        return np.asarray(errors[rarest(code, errors)])
 
     @cached_property
     def _near_misses(self) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ SMALL = "rs:q=8,n=7,k=3"
 ALL_CORES = ["--core", "encoder", "--core", "decoder", "--core", "codec"]
 FAMILIES = [
     "hermitian:q=9,m=8",
-    "curve:q=8,equation=y^2+y=x^3+x,m=5",
+    "curve:q=8,equation=y^2+y=x^3+x+1,m=5",
     "hcrs:q=4,m=3",
     "cyclic2d:q=4,zeros=[[1,1],[2,1],[1,2]]",
     "rs:q=512,n=12,k=7",

@@ -1,9 +1,12 @@
-"""Picks the error words on which the majority vote is closest.
+"""Picks the error words that take BMS where random ones almost never do.
 
-Most words vote as one, so a miscounted ballot changes their result only once in thousands.
+Most words vote as one, so a miscounted ballot changes their result only once in thousands. And
+most leave the last taps of each lane at zero.
 """
 
 from __future__ import annotations
+
+from itertools import zip_longest
 
 import numpy as np
 
@@ -14,18 +17,22 @@ from ..model.transform import place, transform
 
 _UNCONTESTED = 255
 _WEIGHTS = 3
+_WORDS_A_LANE = 4
 
 
-def closest_votes(code: Description, errors: Array) -> list[int]:
-    """The few of these correctable words that between them hold the narrowest margin for every ballot.
+def rarest(code: Description, errors: Array) -> list[int]:
+    """A few of these correctable words, the most telling first.
 
-    A ballot is a lane, a bit, that bit in the lane's candidate and in the winner, and the lane's
-    weight. The most telling word comes first.
+    Between them they hold the narrowest margin for every ballot: a lane, a bit, that bit in the
+    lane's candidate and in the winner, and the lane's weight. And several give each lane its
+    highest lead, with the most updates there.
     """
     width, lanes = (code.field.q - 1).bit_length(), len(code.bounds().leads)
     margins = np.full((lanes, width, 2, 2, _WEIGHTS, len(errors)), _UNCONTESTED, dtype=np.uint8)
+    work = np.zeros((lanes, len(errors)), dtype=np.int64)
 
     def observe(step: Step) -> None:
+        work[:] = np.maximum(work, step.leads.astype(np.int64) << 16) + (step.discrepancies != 0)
         total = step.votes.sum(axis=0)
         for bit in range(width if step.voted else 0):
             own, winner = step.candidates >> bit & 1, step.syndrome >> bit & 1
@@ -39,8 +46,11 @@ def closest_votes(code: Description, errors: Array) -> list[int]:
     bms(code.curve, code.bounds(), place(code.known, syndromes, 0), code.known, observe=observe)
     margins = margins.reshape(-1, len(errors))
     wanted = (margins == margins.min(axis=1, keepdims=True)) & (margins < _UNCONTESTED)
-    chosen: list[int] = []
+    close: list[int] = []
     while wanted.any():
-        chosen.append(int(wanted.sum(axis=0).argmax()))
-        wanted = wanted[~wanted[:, chosen[-1]]]
-    return chosen
+        close.append(int(wanted.sum(axis=0).argmax()))
+        wanted = wanted[~wanted[:, close[-1]]]
+    longest = np.argsort(-work, axis=1, kind="stable")[:, :_WORDS_A_LANE].T.ravel().tolist()
+    return list(
+        dict.fromkeys(word for pair in zip_longest(close, longest) for word in pair if word is not None)
+    )
