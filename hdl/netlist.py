@@ -371,6 +371,9 @@ def _known(node: Node) -> Bits | None:
         a, b = ([value_of(bit if bit < 2 else free for bit in bits) for free in (0, 1)] for bits in inputs)
         outcomes = {_ORDER[op](a[0], b[1]), _ORDER[op](a[1], b[0])}
         return (int(outcomes.pop()),) if len(outcomes) == 1 else None
+    # Verilator 5.006 can crash on x ^ x.
+    if op == "^" and inputs[0] == inputs[1]:
+        return constant(0, node.width)
     if op == "r&" and (0 in inputs[0] or max(inputs[0]) == 1):
         return (min(inputs[0]),)
     if op not in _EVALUATE or all(max(bits) > 1 for bits in inputs):

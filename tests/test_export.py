@@ -89,8 +89,12 @@ class RandomLogic(wiring.Component):
         return top
 
 
+# The last holds an x ^ x.
+QUICK = (0, 1, 2, 3, 62)
+
+
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 100))]
+    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed not in QUICK)) for seed in range(100)]
 )
 def test_printed_verilog_is_lint_clean_and_behaves_like_the_design(seed, tmp_path, icarus, verilator):
     rng = random.Random(seed)

@@ -153,6 +153,6 @@ def test_an_install_works_outside_the_checkout(source, tmp_path):
         shutil.rmtree(tmp_path / "clone")
         call(pip, "install", "--quiet", *tmp_path.glob("*.whl"))
     else:
-        call(pip, "install", "--quiet", f"agcodec[all] @ git+{root.as_uri()}")
+        call(pip, "install", "--quiet", f"agcodec[all] @ git+file://localhost{root.as_posix()}")
     assert "out/hermitian_64_tb.v" in call(program, "generate", "hermitian-64", "-o", "out")
     assert call(program, "verify", "paper-hermitian").count("PASS") == 2

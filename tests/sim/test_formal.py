@@ -18,7 +18,8 @@ CORES = {
     ("rs:q=8,n=7,k=5", "encoder"): (1, ()),
     ("rs:q=8,n=7,k=5", "decoder"): (1, ("count",)),
     ("rs:q=3,n=2,k=1", "codec"): (1, ("length", "count")),
-    ("hermitian:q=4,m=3", "encoder"): (4, ()),
+    ("hermitian:q=4,m=3", "encoder"): (4, ("count",)),
+    ("hermitian:q=4,m=4", "decoder"): (8, ("count",)),
 }
 
 pytestmark = [
