@@ -28,6 +28,8 @@ _FIRST_MHZ = 50
 _FIRST_LUTS = 4000
 # Flip-flops share enables by the tile, so an iCE40 that is 90% full may not place.
 _FULL = 0.88
+# For the same reason, an enable that fewer flip-flops share goes into their LUTs.
+_LEAST_ENABLED = 5
 _HIGHEST_FOLD = 64
 _LEAST_CLOCKS_A_BIT = 8
 _BAUD_TOLERANCE = 0.02
@@ -177,6 +179,7 @@ def _prepare(request: Request, fold: int, divider: int, folder: Path) -> list[li
         if name.endswith(".ys"):
             # Not as an override, which one of the platforms cannot take.
             content = content.replace("synth_ecp5", _synthesis.TARGETS["ecp5"].synthesis)
+            content = content.replace("synth_ice40", f"synth_ice40 -dffe_min_ce_use {_LEAST_ENABLED}")
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     return list(json.loads(plan.files[f"{plan.script}.json"])["commands"]) if _has_open_flow(platform) else []
 
