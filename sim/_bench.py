@@ -41,7 +41,7 @@ def choose_simulator(name: str | None) -> str:
 def default_words(code: Code, sim: str | None) -> int:
     """Short words are cheap, so they come in greater numbers. Verilator's take about as long as its build."""
     symbols = 1 << 19 if sim == "verilator" else 1 << 15
-    return min(max(symbols // code.n, 128), 4096 if sim == "verilator" else 1024)
+    return min(max(symbols // code.n, 128), 4096)
 
 
 @dataclass

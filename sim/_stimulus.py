@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, cycle
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ._words import Words
 ALWAYS = np.ones(1, dtype=bool)
 # Later rounds have longer runs, up to about this many beats.
 _LONGEST_RUN = 1 << 18
+_MOST_SWEEPS = 8
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,7 @@ class Stimulus:
     def standard(self, words: int) -> Iterator[Case]:
         """Rounds of every kind of case, the most telling first, with so many words in all."""
         depth, fresh = self.latency // self.period + 1, True
-        # A full core gets a reset on every clock of a period, if that leaves enough words for the rest.
-        affordable = words // (depth + 2)
-        sweep = self.period if 3 * self.period <= 2 * affordable else affordable // 8
+        sweep = self._sweep(words, depth)
         for turn in count():
             scale = min(3**turn, max(_LONGEST_RUN // (32 * self.contract.code.n), 1))
             ways = self.contract.directions
@@ -53,14 +53,10 @@ class Stimulus:
                 (self.misframed, 12 * scale, None),
                 (self.held, depth + 7, None),
                 (self.lazy, 3 * scale, None),
-                *(
-                    (make, size, None)
-                    for busy in busy_words
-                    for make, size in ((self.interrupted, busy), (self.stalled, 2))
-                ),
+                *(step for busy in busy_words for step in self._reset_after(busy, 2)),
                 (self.sparse, 6 * scale, None),
                 (self.stalled, 32 * scale, None),
-                *[(self.interrupted, depth + 1, None), (self.stalled, 1, None)] * (sweep if turn == 1 else 0),
+                *(step for busy in sweep * (turn == 1) for step in self._reset_after(busy, 1)),
             ]
             for make, size, way in plan:
                 size = min(size, words)
@@ -74,6 +70,18 @@ class Stimulus:
                     yield replace(case, run=replace(case.run, quiet=self.latency + self.period))
                     return
                 yield case
+
+    def _sweep(self, words: int, depth: int) -> list[int]:
+        """The words before each reset of a full core: one on every clock of a period, if `words` allow."""
+        affordable = words // (depth + 2)
+        resets = affordable // 8
+        if 3 * self.period <= 2 * affordable:
+            resets = self.period * min(max(affordable // (2 * self.period), 1), _MOST_SWEEPS)
+        # Each further sweep takes a word more, which falls to the next of several pipelines.
+        return [depth + 1 + at // self.period for at in range(resets)]
+
+    def _reset_after(self, busy: int, then: int) -> list[tuple[Any, int, bool | None]]:
+        return [(self.interrupted, busy, None), (self.stalled, then, None)]
 
     def beats(self, words: int, decode: bool | None = None, brink: bool = False) -> list[Array]:
         """Whole words, with junk wherever the core must ignore its input."""
