@@ -24,6 +24,11 @@ from agcodec.hdl.verilog import emit
 from .rows import Core, Generation
 
 FLOW = TARGETS["ecp5"]
+# A child's peak memory starts at its parent's, so a small process stands between.
+_PEAK = (
+    "import resource, subprocess, sys; status = subprocess.call(sys.argv[1:]); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(status)"
+)
 
 
 def core(
@@ -63,16 +68,11 @@ def generation(row: Generation) -> dict[str, Any]:
         script = "import sys; from agcodec._cli import main; sys.exit(main())"
         command = [sys.executable, "-c", script, "generate", row.code, "-o", folder]
         start = time.monotonic()
-        with subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-        ) as process:
-            assert process.stderr
-            message = process.stderr.read()
-            _, status, usage = os.wait4(process.pid, 0)
+        done = subprocess.run([sys.executable, "-c", _PEAK, *command], capture_output=True, text=True)
         seconds = time.monotonic() - start
-    if status:
-        raise ValueError(message.strip().rpartition("\n")[2] or "the command was killed")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    if done.returncode:
+        raise ValueError(done.stderr.strip().rpartition("\n")[2] or "the command was killed")
+    peak = int(done.stdout.split()[-1]) * (1 if sys.platform == "darwin" else 1024)
     return {"seconds": seconds, "gigabytes": peak / 1e9, "machine": _machine()}
 
 

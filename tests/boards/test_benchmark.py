@@ -105,7 +105,8 @@ def test_area_that_rises_with_the_fold_is_reported(tmp_path):
 
 
 def test_generation_is_measured_in_a_process_of_its_own():
+    ballast = b"x" * 400_000_000
     result = measure.generation(Generation("rs:q=4,n=3,k=2", seconds=30))
-    assert 0.01 < result["gigabytes"] < 4 and result["seconds"] > 0
+    assert 0.01 < result["gigabytes"] < len(ballast) / 1e9 and result["seconds"] > 0
     with pytest.raises(ValueError, match="hermitian-64"):
         measure.generation(Generation("hermitian-65", seconds=30))
