@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..model.code import Code, DecodeResult, symbol_bits
 from ..model.errors import ToolError
-from ..model.transform import transform
+from ..model.ops.transform import transform
 from ._link import Link
 from ._protocol import (
     BAUD,

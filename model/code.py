@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import coding
 from .description import Description
 from .field import Array
-from .transform import transform
+from .ops.transform import transform
 
 # Words are processed in chunks of about this many cells, which bounds memory and suits the cache.
 _CHUNK_CELLS = 1 << 19

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .basis import basis
-from .bms import bms
 from .description import Description
-from .extension import extension
 from .field import Array
-from .transform import inverse, place, transform
-from .verdict import verdict
+from .ops.basis import basis
+from .ops.bms import bms
+from .ops.extension import extension
+from .ops.transform import inverse, place, transform
+from .ops.verdict import verdict
 
 Observer = Callable[[str, Any], None]
 """Receives each intermediate result by name."""

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .basis import Basis, basis, whole_basis
-from .bms import Bounds
 from .curve import Curve
 from .field import Array, Field
 from .linear import LinearMap, invert
+from .ops.basis import Basis, basis, whole_basis
+from .ops.bms import Bounds
 from .points import Points
 
 

@@ -10,10 +10,10 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ..model.bms import Step, bms
 from ..model.description import Description
 from ..model.field import Array
-from ..model.transform import place, transform
+from ..model.ops.bms import Step, bms
+from ..model.ops.transform import place, transform
 
 _UNCONTESTED = 255
 _WEIGHTS = 3

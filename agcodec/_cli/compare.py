@@ -7,7 +7,7 @@ import json
 from typing import Any
 
 from ..model.code import Code, symbol_bits
-from ..model.spec import load
+from ..model.codes.spec import load
 from . import error_rates as rates
 from .pictures import check_picture, save_picture
 from .progress import progress

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..model.code import DecodeResult
+from ..model.codes.spec import load
 from ..model.field import Array
-from ..model.spec import load
 from .convert import add_files, convert, counted
 
 _NAMED_RUNS = 1000

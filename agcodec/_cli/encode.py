@@ -6,7 +6,7 @@ import argparse
 import sys
 from typing import Any
 
-from ..model.spec import load
+from ..model.codes.spec import load
 from .convert import add_files, convert, counted
 
 

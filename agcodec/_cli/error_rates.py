@@ -19,7 +19,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ..model.code import Code, symbol_bits
-from ..model.spec import load
+from ..model.codes.spec import load
 
 _JOB_SYMBOLS = 1 << 18
 

@@ -7,8 +7,8 @@ import textwrap
 from typing import Any
 
 from .. import load
+from ..model.codes.spec import PRESETS
 from ..model.errors import ToolError
-from ..model.spec import PRESETS
 
 _EXAMPLES = (
     "hermitian:q=16,t=5",

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..model.codes.spec import load
 from ..model.field import Array
-from ..model.spec import load
 from .options import add_code
 from .pictures import check_picture, save_picture
 from .progress import progress

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..model import coding
-from ..model.basis import Basis
-from ..model.bms import Step
 from ..model.curve import Curve
 from ..model.description import Description
 from ..model.field import Array
-from ..model.transform import place, transform
+from ..model.ops.basis import Basis
+from ..model.ops.bms import Step
+from ..model.ops.transform import place, transform
 
 BLANK = -2
 _MOST_CELLS = 1024

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...model.basis import Basis
 from ...model.curve import Curve
 from ...model.field import Array
+from ...model.ops.basis import Basis
 from .bms import BMSPlan
 from .taps import Folding
 from .timing import Schedule, bits, ceil_div, multiplier_luts

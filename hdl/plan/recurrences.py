@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.basis import basis
 from ...model.curve import Curve
 from ...model.description import Description
 from ...model.field import Array
+from ...model.ops.basis import basis
 from ...model.points import Points
 from .lfsr import Recurrence, constant_taps
 

@@ -6,9 +6,9 @@ from agcodec.hdl.bms import BMS
 from agcodec.hdl.plan.bms import BMSPlan, Steps
 from agcodec.hdl.plan.taps import Folding
 from agcodec.hdl.plan.timing import element_width
-from agcodec.model.basis import basis
-from agcodec.model.bms import bms
-from agcodec.model.transform import place, transform
+from agcodec.model.ops.basis import basis
+from agcodec.model.ops.bms import bms
+from agcodec.model.ops.transform import place, transform
 
 WORDS = 3
 CASES = [

@@ -8,9 +8,9 @@ from agcodec.hdl.lfsr import LFSR
 from agcodec.hdl.plan.bms import BMSPlan, Steps
 from agcodec.hdl.plan.lfsr import LFSRPlan, Recurrence
 from agcodec.hdl.plan.taps import Folding
-from agcodec.model.basis import basis
-from agcodec.model.extension import extension
-from agcodec.model.transform import place, transform
+from agcodec.model.ops.basis import basis
+from agcodec.model.ops.extension import extension
+from agcodec.model.ops.transform import place, transform
 
 WORDS = 3
 

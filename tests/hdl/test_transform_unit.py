@@ -6,7 +6,7 @@ from unit_bench import describe, expected_cells, packed, random_words, run_unit
 
 from agcodec.hdl.dft import DFT
 from agcodec.hdl.plan.dft import DFTPlan, Transform
-from agcodec.model.transform import inverse, place, transform
+from agcodec.model.ops.transform import inverse, place, transform
 
 CODES = [
     "hermitian:q=4,m=4",

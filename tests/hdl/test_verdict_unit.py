@@ -6,8 +6,8 @@ from amaranth.sim import Simulator
 from unit_bench import describe
 
 from agcodec.hdl.verdict import Verdict
-from agcodec.model.transform import transform
-from agcodec.model.verdict import verdict
+from agcodec.model.ops.transform import transform
+from agcodec.model.ops.verdict import verdict
 
 
 @pytest.mark.parametrize("erasures", [False, True])

@@ -6,7 +6,7 @@ from definition import footprint, gf
 from oracles import ONE_OF_EACH, cell, places, values_of
 
 import agcodec
-from agcodec.model.basis import basis, whole_basis
+from agcodec.model.ops.basis import basis, whole_basis
 
 
 def assert_is_basis(found, word, xy):

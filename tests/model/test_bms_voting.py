@@ -6,8 +6,8 @@ from definition import footprint, gf
 from oracles import ONE_OF_EACH, cell, corrupt, spectrum_of, values_of
 
 import agcodec
-from agcodec.model.basis import basis
-from agcodec.model.bms import bms, majority
+from agcodec.model.ops.basis import basis
+from agcodec.model.ops.bms import bms, majority
 
 
 def run(code, errors, erased):

@@ -5,8 +5,8 @@ import pytest
 from oracles import ONE_OF_EACH, places, spectrum_of
 
 import agcodec
-from agcodec.model.basis import basis
-from agcodec.model.extension import extension
+from agcodec.model.ops.basis import basis
+from agcodec.model.ops.extension import extension
 
 
 @pytest.mark.parametrize("count", [1, 4, 8])

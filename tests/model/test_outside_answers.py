@@ -11,7 +11,7 @@ from definition import gf
 from oracles import cell, codewords, corrupt, values_of
 
 import agcodec
-from agcodec.model.basis import basis
+from agcodec.model.ops.basis import basis
 
 FOLDER = os.environ.get("AGCODEC_VECTORS")
 

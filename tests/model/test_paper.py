@@ -9,8 +9,8 @@ from definition import gf
 from oracles import values_of
 
 import agcodec
-from agcodec.model.basis import basis
-from agcodec.model.transform import inverse, transform
+from agcodec.model.ops.basis import basis
+from agcodec.model.ops.transform import inverse, transform
 
 POWERS = [*gf(9, 14).powers(3), 0]
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 import agcodec
-from agcodec.model import code, spec
-from agcodec.model.spec import PRESETS
+from agcodec.model import code
+from agcodec.model.codes import spec
+from agcodec.model.codes.spec import PRESETS
 
 
 def meaning(text):

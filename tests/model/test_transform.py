@@ -7,8 +7,8 @@ from oracles import ONE_OF_EACH, spectrum_of
 import agcodec
 from agcodec.model import points as points_module
 from agcodec.model import polynomial
-from agcodec.model import transform as transform_module
-from agcodec.model.transform import inverse, transform
+from agcodec.model.ops import transform as transform_module
+from agcodec.model.ops.transform import inverse, transform
 
 
 @pytest.fixture(params=["matrix", "convolution"], autouse=True)

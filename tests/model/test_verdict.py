@@ -5,7 +5,7 @@ import pytest
 from oracles import ONE_OF_EACH, corrupt, spectrum_of
 
 import agcodec
-from agcodec.model.verdict import verdict
+from agcodec.model.ops.verdict import verdict
 
 
 def judge(code, errors, erased, spoil=None):

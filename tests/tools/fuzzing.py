@@ -37,7 +37,7 @@ def clean_refusal():
 
 
 def spec(data):
-    from agcodec.model.spec import from_inline
+    from agcodec.model.codes.spec import from_inline
 
     with clean_refusal():
         code = from_inline(data.decode(errors="replace"))
@@ -46,14 +46,14 @@ def spec(data):
 
 
 def toml(data):
-    from agcodec.model.spec import from_toml
+    from agcodec.model.codes.spec import from_toml
 
     with clean_refusal():
         assert from_toml(data).k > 0
 
 
 def equation(data):
-    from agcodec.model import values
+    from agcodec.model.codes import values
     from agcodec.model.field import Field
     from agcodec.model.text import plain
 

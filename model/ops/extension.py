@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..field import Array
 from .basis import Basis
-from .field import Array
 
 
 def extension(basis: Basis, spectrum: Array, given: Array) -> Array:

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .curve import Curve
-from .description import Description
-from .field import Array, Field
-from .linear import row_reduce
+from .. import limits
+from ..curve import Curve
+from ..description import Description
+from ..field import Array, Field
+from ..linear import row_reduce
+from ..points import Points
 from .parity import independent
-from .points import Points
 
 _CANDIDATES = 16
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..curve import Curve
+from ..field import Array
 from .basis import Basis, possible_lags
-from .curve import Curve
-from .field import Array
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import limits
-from .curve import Curve
-from .field import Array
-from .points import Points
-from .polynomial import from_roots
+from .. import limits
+from ..curve import Curve
+from ..field import Array
+from ..points import Points
+from ..polynomial import from_roots
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,9 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from . import limits
-from .field import Field
-from .text import quoted
+from .. import limits
+from ..field import Field
+from ..text import quoted
 
 Polynomial = dict[tuple[int, int], int]
 """The non-zero coefficient of each x^i·y^j, by (i, j)."""

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .field import Array
-from .points import Points
-from .polynomial import dft
+from ..field import Array
+from ..points import Points
+from ..polynomial import dft
 
 # Up to this many entries, one matrix beats the two stages.
 _MATRIX_CELLS = 1 << 22

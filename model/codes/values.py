@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from . import limits
-from .curve import Curve
+from .. import limits
+from ..curve import Curve
+from ..field import Field, is_irreducible, prime_power
+from ..text import quoted, suggestion
 from .expression import NUMBER, number, parse_polynomial
-from .field import Field, is_irreducible, prime_power
-from .text import quoted, suggestion
 
 _VERILOG = {"h": "0x", "b": "0b", "o": "0o", "d": ""}
 _WHOLE = rf"[-+]?(?:{NUMBER})"

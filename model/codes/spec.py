@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from . import families, limits, values
-from .code import Code
-from .description import Description
-from .field import Field, prime_power
-from .text import encoding_of, plain, quoted, suggestion
+from .. import limits
+from ..code import Code
+from ..description import Description
+from ..field import Field, prime_power
+from ..text import encoding_of, plain, quoted, suggestion
+from . import families, values
 
 PRESETS = {
     "paper-hermitian": "hermitian:q=9,m=11,points=nonzero",

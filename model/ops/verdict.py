@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .field import Array
-from .points import Points
+from ..field import Array
+from ..points import Points
 from .transform import transform
 
 

@@ -1,0 +1,1 @@
+"""The operations of the method, which the hardware's units mirror."""
