@@ -1,6 +1,21 @@
 """Verilog encoders and decoders for algebraic-curve and Reed-Solomon codes, and their model."""
 
-from .model.code import Code, DecodeResult
-from .model.codes.spec import load
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __all__ = ["Code", "DecodeResult", "load"]
+
+if TYPE_CHECKING:
+    from .model.code import Code, DecodeResult
+    from .model.codes.spec import load
+else:
+    # Loaded on first use, so that the command is ready for Ctrl-C before NumPy's slow import.
+    _MODULES = {"Code": ".model.code", "DecodeResult": ".model.code", "load": ".model.codes.spec"}
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_MODULES[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
