@@ -18,8 +18,8 @@ import agcodec
 from agcodec.boards._measure import figures
 from agcodec.boards._synthesis import TARGETS, synthesize
 from agcodec.boards._tools import Progress
+from agcodec.hdl.export.verilog import emit
 from agcodec.hdl.options import CoreOptions
-from agcodec.hdl.verilog import emit
 
 from .rows import Core, Generation
 

@@ -10,7 +10,7 @@ from typing import Any
 from amaranth.hdl import Cat, ClockDomain, Const, Module, Signal
 from amaranth.sim import Simulator
 
-from ..hdl.verilog import AxiStream
+from ..hdl.export.verilog import AxiStream
 from ._contract import DEST, ERASED, LAST, USER
 from ._run import Player, Run, Trace
 

@@ -102,7 +102,7 @@ class Bench:
 
     @cached_property
     def simulator(self) -> Simulator:
-        from ..hdl.verilog import emit
+        from ..hdl.export.verilog import emit
         from ._amaranth import AmaranthSimulator
 
         if self.sim == "amaranth":

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 
+from ..hdl.export.printer import RESERVED
+from ..hdl.export.verilog import emit
 from ..hdl.options import CoreOptions
-from ..hdl.printer import RESERVED
-from ..hdl.verilog import emit
 from ..model.code import Code
 from ._contract import Contract
 from ._datasheet import datasheet

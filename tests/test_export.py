@@ -9,8 +9,8 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
 
-from agcodec.hdl.netlist import lower
-from agcodec.hdl.printer import print_verilog
+from agcodec.hdl.export.netlist import lower
+from agcodec.hdl.export.printer import print_verilog
 
 BINARY = "add sub mul floordiv mod and or xor eq ne lt le gt ge"
 

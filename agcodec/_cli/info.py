@@ -21,7 +21,7 @@ def add_parser(commands: Any) -> Any:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..hdl.plan import describe
+    from ..hdl.previous.plan import describe
     from ..sim._facts import facts, title
 
     code, options = load(args.code), core_options(args)

@@ -44,7 +44,7 @@ def add_parser(commands: Any) -> Any:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..hdl.verilog import emit
+    from ..hdl.export.verilog import emit
 
     code, options, target = load(args.code), core_options(args), TARGETS[args.target].with_placer(args.placer)
     versions = target.versions

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from unit_bench import describe, error_words, expected_cells, packed, run_unit
 
-from agcodec.hdl.bms import BMS
-from agcodec.hdl.plan.bms import BMSPlan, Steps
-from agcodec.hdl.plan.taps import Folding
-from agcodec.hdl.plan.timing import element_width
+from agcodec.hdl.previous.bms import BMS
+from agcodec.hdl.previous.plan.bms import BMSPlan, Steps
+from agcodec.hdl.previous.plan.taps import Folding
+from agcodec.hdl.previous.plan.timing import element_width
 from agcodec.model.ops.basis import basis
 from agcodec.model.ops.bms import bms
 from agcodec.model.ops.transform import place, transform

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from unit_bench import describe, error_words, expected_cells, packed, random_words, run_unit
 
-from agcodec.hdl.lfsr import LFSR
-from agcodec.hdl.plan.bms import BMSPlan, Steps
-from agcodec.hdl.plan.lfsr import LFSRPlan, Recurrence
-from agcodec.hdl.plan.taps import Folding
+from agcodec.hdl.previous.lfsr import LFSR
+from agcodec.hdl.previous.plan.bms import BMSPlan, Steps
+from agcodec.hdl.previous.plan.lfsr import LFSRPlan, Recurrence
+from agcodec.hdl.previous.plan.taps import Folding
 from agcodec.model.ops.basis import basis
 from agcodec.model.ops.extension import extension
 from agcodec.model.ops.transform import place, transform

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import agcodec
-from agcodec.hdl.plan import describe
-from agcodec.hdl.plan.bms import BMSPlan, Steps
-from agcodec.hdl.plan.decoder import plan_decoder
-from agcodec.hdl.plan.encoder import plan_encoder
-from agcodec.hdl.plan.tables import needs_rom
-from agcodec.hdl.plan.taps import Folding
-from agcodec.hdl.plan.timing import Schedule, banks_between
+from agcodec.hdl.previous.plan import describe
+from agcodec.hdl.previous.plan.bms import BMSPlan, Steps
+from agcodec.hdl.previous.plan.decoder import plan_decoder
+from agcodec.hdl.previous.plan.encoder import plan_encoder
+from agcodec.hdl.previous.plan.tables import needs_rom
+from agcodec.hdl.previous.plan.taps import Folding
+from agcodec.hdl.previous.plan.timing import Schedule, banks_between
 
 CODES = [
     "hermitian-64",
@@ -87,7 +87,8 @@ def test_impossible_cores_are_refused_with_the_cause(spec, options, cause):
 
 def test_planning_does_not_import_amaranth():
     script = (
-        "import sys, agcodec, agcodec.hdl.plan as p; p.describe(agcodec.load('hermitian-64'), 'codec');"
+        "import sys, agcodec, agcodec.hdl.previous.plan as p;"
+        "p.describe(agcodec.load('hermitian-64'), 'codec');"
         "sys.exit('amaranth' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -11,10 +11,10 @@ from amaranth.lib import stream, wiring
 
 import agcodec
 from agcodec.hdl import Codec, Decoder, Encoder
-from agcodec.hdl.bms import BMS
-from agcodec.hdl.dft import DFT
-from agcodec.hdl.lfsr import LFSR
-from agcodec.hdl.verilog import emit
+from agcodec.hdl.export.verilog import emit
+from agcodec.hdl.previous.bms import BMS
+from agcodec.hdl.previous.dft import DFT
+from agcodec.hdl.previous.lfsr import LFSR
 from agcodec.sim._bench import Bench
 
 FAMILIES = ["paper-hermitian", "hcrs:q=5,m=4", "cyclic2d:q=4,zeros=[[0,0],[1,2]]", "rs:q=16,n=15,k=9"]

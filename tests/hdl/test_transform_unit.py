@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from unit_bench import describe, expected_cells, packed, random_words, run_unit
 
-from agcodec.hdl.dft import DFT
-from agcodec.hdl.plan.dft import DFTPlan, Transform
+from agcodec.hdl.previous.dft import DFT
+from agcodec.hdl.previous.plan.dft import DFTPlan, Transform
 from agcodec.model.ops.transform import inverse, place, transform
 
 CODES = [

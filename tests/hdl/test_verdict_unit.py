@@ -5,7 +5,7 @@ import pytest
 from amaranth.sim import Simulator
 from unit_bench import describe
 
-from agcodec.hdl.verdict import Verdict
+from agcodec.hdl.previous.verdict import Verdict
 from agcodec.model.ops.transform import transform
 from agcodec.model.ops.verdict import verdict
 

@@ -6,8 +6,8 @@ import numpy as np
 from amaranth.sim import Simulator
 
 import agcodec
-from agcodec.hdl.arithmetic import Arithmetic
-from agcodec.hdl.logic import Logic
+from agcodec.hdl.previous.arithmetic import Arithmetic
+from agcodec.hdl.previous.logic import Logic
 
 
 def describe(spec):

@@ -4,9 +4,9 @@ import random
 from dataclasses import dataclass
 from pathlib import Path
 
-from agcodec.hdl.netlist import Node, bits_of, constant, value_of
-from agcodec.hdl.printer import print_verilog
-from agcodec.hdl.verilog import netlist
+from agcodec.hdl.export.netlist import Node, bits_of, constant, value_of
+from agcodec.hdl.export.printer import print_verilog
+from agcodec.hdl.export.verilog import netlist
 
 UNITS = ("dft", "idft", "lfsr", "bms", "vote", "verdict")
 RESET = "wrong reset"

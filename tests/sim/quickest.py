@@ -1,6 +1,6 @@
 """The choice between the two Verilog simulators."""
 
-from agcodec.hdl.verilog import emit
+from agcodec.hdl.export.verilog import emit
 from agcodec.sim._bench import Bench
 
 

@@ -7,8 +7,8 @@ import pytest
 from lookup_core import FLAWS, LookupDecoder
 
 import agcodec
+from agcodec.hdl.export.verilog import emit
 from agcodec.hdl.options import CoreOptions
-from agcodec.hdl.verilog import emit
 from agcodec.sim import Mismatch
 from agcodec.sim._bench import Bench
 

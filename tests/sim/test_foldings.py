@@ -4,7 +4,7 @@ import pytest
 
 import agcodec
 from agcodec.hdl.options import CoreOptions
-from agcodec.hdl.plan import decoder
+from agcodec.hdl.previous.plan import decoder
 from agcodec.sim._bench import Bench
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import agcodec
 from agcodec.boards import _tools
+from agcodec.hdl.export.verilog import emit
 from agcodec.hdl.options import CoreOptions
-from agcodec.hdl.verilog import emit
 
 ABC = shutil.which("berkeley-abc") or shutil.which("yosys-abc")
 CLAIMS = ["steady", "length", "count"]

@@ -1,0 +1,1 @@
+"""What every unit is built from: registers, counters, tables and field arithmetic."""

@@ -1,0 +1,75 @@
+"""Counters of beats, of turns and of words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth import Cat, Const, Mux, Signal, Value
+
+from .logic import Logic, increment
+
+_LONGEST_THERMOMETER = 4
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Nested counters, outermost first."""
+
+    counters: list[Value]
+    ends: list[Value]
+    """For each counter, whether it is at its last value."""
+    final: Value
+    """Whether all are."""
+
+
+def loop(logic: Logic, name: str, sizes: Sequence[int], step: Any, restart: Any = None) -> Loop:
+    """Counters that start from zero, move on each clock with `step`, and wrap round together.
+
+    A step with `restart` also wraps them.
+    """
+    m, counters, ends = logic.m, [], []
+    for axis, size in enumerate(int(size) for size in sizes):
+        label = name if len(sizes) == 1 else f"{name}_{axis}"
+        counters.append(Signal(range(size), name=label) if size > 1 else Const(0, 1))
+        # A wide counter's end is found a step ahead, to keep the comparison out of the enables.
+        ends.append(Signal(name=f"{label}_at_end") if size > 4 else _reached(counters[-1], size - 1))
+    for axis, (size, counter, end) in enumerate(zip(sizes, counters, ends, strict=True)):
+        if size > 1:
+            again = Const(0) if restart is None else restart
+            wrap = again if size == 1 << len(counter) else again | end
+            with m.If(step & (Cat(ends[axis + 1 :]).all() | again)):
+                m.d.sync += counter.eq(Mux(wrap, 0, increment(counter)))
+                if size > 4:
+                    m.d.sync += end.eq(_reached(counter, int(size) - 2) & ~end & ~again)
+    return Loop(counters, ends, logic.wire(Cat(ends).all(), f"{name}_final"))
+
+
+def _reached(counter: Value, value: int) -> Value:
+    """Counting up from zero, a value is the first to have all of its ones set."""
+    return Cat(counter[bit] for bit in range(len(counter)) if value >> bit & 1).all()
+
+
+def rotation(logic: Logic, name: str, size: int, step: Any) -> Value:
+    """A one-hot pointer that starts at bit 0 and moves round with `step`."""
+    pointer = Signal(size, init=1, name=name)
+    with logic.m.If(step):
+        logic.m.d.sync += pointer.eq(pointer.rotate_left(1))
+    return pointer
+
+
+def tally(logic: Logic, name: str, most: int, up: Any, down: Any, start: int = 0) -> Value:
+    """Whether a count, which stays from 0 to `most`, is above zero. It is a register."""
+    if most <= _LONGEST_THERMOMETER:
+        level = Signal(most, init=(1 << start) - 1, name=name)
+        with logic.m.If(up != down):
+            logic.m.d.sync += level.eq(Mux(up, Cat(1, level), level >> 1))
+        return level[0]
+    # Offset so that the top bit is the answer.
+    top = 1 << (most - 1).bit_length()
+    level = Signal(top.bit_length(), init=top - 1 + start, name=name)
+    flips = Cat(Mux(up, level[:bit].all(), ~level[:bit].any()) for bit in range(len(level)))
+    with logic.m.If(up != down):
+        logic.m.d.sync += level.eq(level ^ flips)
+    return level[-1]

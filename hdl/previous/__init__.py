@@ -1,0 +1,1 @@
+"""The cores as they are until the streaming units replace them."""

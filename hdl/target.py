@@ -1,0 +1,75 @@
+"""What logic and RAM cost, in the ECP5's LUT4. Plans rank their choices by these figures."""
+
+from __future__ import annotations
+
+from ..model.field import Field
+
+BLOCK_RAM_LUTS = 40
+"""What a plan will pay in LUTs to save a block RAM. It is low, as LUTs are the headline."""
+_BLOCK_RAM_SHAPES = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
+
+
+def bits(size: int) -> int:
+    """The width of an index below `size`."""
+    return (int(size) - 1).bit_length()
+
+
+def ceil_div(x: int, y: int) -> int:
+    return -(-int(x) // int(y))
+
+
+def power_of_two(least: int) -> int:
+    return 1 << bits(max(least, 1))
+
+
+def element_width(field: Field) -> int:
+    """The bits of an element, which is its base-p digits side by side."""
+    return field.degree * bits(field.p)
+
+
+def adder_luts(field: Field) -> float:
+    return element_width(field) * (1 if field.p == 2 else 3)
+
+
+def constant_multiplier_luts(field: Field) -> float:
+    """A multiply-add with one constant factor."""
+    width = element_width(field)
+    return max(width, width**2 / 5.3) if field.p == 2 else 2.5 * width**2
+
+
+def multiplier_luts(field: Field, shared: bool = False) -> float:
+    """A general multiply-add. Many that have a factor or a sum in common are `shared`."""
+    return element_width(field) ** 2 * (4 if field.p > 2 else 0.68 if shared else 0.88)
+
+
+def multiplexer_luts(inputs: int, width: int) -> float:
+    return 0 if inputs < 2 else width * max(1, inputs * 0.65)
+
+
+def block_rams(depth: int, width: int) -> int:
+    return min(ceil_div(depth, rows) * ceil_div(width, columns) for rows, columns in _BLOCK_RAM_SHAPES)
+
+
+def distributed_ram_luts(depth: int, width: int) -> float:
+    """Six LUTs hold 16 rows of four bits."""
+    return 6 * ceil_div(depth, 16) * ceil_div(width, 4) + multiplexer_luts(ceil_div(depth, 16), width)
+
+
+def in_block_ram(depth: int, width: int) -> bool:
+    return distributed_ram_luts(depth, width) > BLOCK_RAM_LUTS * block_rams(depth, width)
+
+
+def ram_cost(depth: int, width: int, block: bool | None = None) -> tuple[float, int]:
+    """The LUTs and the block RAMs of a memory with one read port."""
+    if in_block_ram(depth, width) if block is None else block:
+        return 0, block_rams(depth, width)
+    return distributed_ram_luts(depth, width), 0
+
+
+def inverts_by_norm(field: Field) -> bool:
+    """Whether a reciprocal is smaller by way of a subfield than by table."""
+    return field.p == 2 and field.degree > 6 and field.degree % 2 == 0
+
+
+def inverse_latency(field: Field) -> int:
+    return 4 if inverts_by_norm(field) else 2
