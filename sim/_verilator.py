@@ -89,6 +89,7 @@ class VerilatorSimulator:
         self._call(
             *("make", "-s", "-C", build.name, "-f", "Vdut.mk", f"-j{os.cpu_count() or 1}"),
             *(f"CXX={_compiler()}", f"LINK={_compiler()}", "AR=ar", "OPT_GLOBAL=-O0"),
+            "CURDIR=.",  # Verilator refuses a folder with a space in its name, needlessly here.
             f"OPT_FAST=-O{0 if trace else self._optimise}",
         )
         library.update((path.name, path.read_bytes()) for path in build.glob("verilated*.o"))

@@ -9,8 +9,10 @@ from __future__ import annotations
 import math
 import os
 import signal
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing import get_context
@@ -20,6 +22,8 @@ import numpy as np
 
 from ..model.code import Code, symbol_bits
 from ..model.codes.spec import load
+from ..model.errors import ToolError
+from .signals import uninterrupted
 
 _JOB_SYMBOLS = 1 << 18
 
@@ -94,10 +98,29 @@ def _word_errors(spec: str, flip: float, words: int, seed: Sequence[int]) -> int
     return int((code.decode(received).codeword != sent).any(axis=1).sum())
 
 
+def _start_worker() -> None:
+    """The command answers Ctrl-C, and has given the code's warnings."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warnings.simplefilter("ignore", UserWarning)
+
+
+@contextmanager
+def _ctrl_c_blocked() -> Iterator[None]:
+    """A worker that starts meanwhile inherits the block, which covers its imports."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def simulate(trials: Sequence[Trial], seed: int, advance: Callable[[int], object]) -> list[int]:
     """For each trial, the words that came out wrong. The counts do not depend on the number of CPUs."""
     cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
-    pool = ProcessPoolExecutor(cpus, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    pool = ProcessPoolExecutor(cpus, get_context("spawn"), _start_worker)
     counts, jobs = [0] * len(trials), []
     try:
         for index, trial in enumerate(trials):
@@ -105,12 +128,14 @@ def simulate(trials: Sequence[Trial], seed: int, advance: Callable[[int], object
             step = max(1, _JOB_SYMBOLS // trial.code.n)
             for start in range(0, trial.words, step):
                 words = min(step, trial.words - start)
-                jobs.append(
-                    (index, words, pool.submit(_word_errors, spec, flip, words, (seed, index, start)))
-                )
+                with uninterrupted(), _ctrl_c_blocked():
+                    job = pool.submit(_word_errors, spec, flip, words, (seed, index, start))
+                jobs.append((index, words, job))
         for index, words, job in jobs:
             counts[index] += job.result()
             advance(words)
+    except BrokenExecutor:
+        raise ToolError("a worker of --simulate was killed, perhaps for lack of memory") from None
     finally:
         pool.shutdown(cancel_futures=True)
     return counts

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import load
-from .files import write_files
+from .folders import check_folder, write_folder
 from .options import add_code, add_core_options, core_kinds, core_options
 from .progress import progress
 
@@ -26,12 +26,11 @@ def run(args: argparse.Namespace) -> int:
     from ..sim._kit import kit
 
     code = load(args.code)
-    if args.folder.exists() and not args.folder.is_dir():
-        raise ValueError(f"cannot write into {args.folder}: it is not a folder")
+    check_folder(args.folder)
     with progress("generating"):
         files = kit(
             code, core_kinds(args), core_options(args), code._name if args.name is None else args.name
         )
-    write_files(args.folder, files)
+    write_folder(args.folder, files)
     print(*(args.folder / name for name in files), sep="\n")
     return 0

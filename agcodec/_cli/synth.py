@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from .. import load
 from ..boards._measure import figures
 from ..boards._synthesis import TARGETS, DoesNotFit, Target, synthesize
-from .files import write_files
+from .folders import check_folder, write_folder
 from .options import add_code, add_core_options, core_kinds, core_options
+from .workspace import naming_full_disk, workspace
 
 
 def add_parser(commands: Any) -> Any:
@@ -88,11 +88,13 @@ def positive(text: str) -> float:
 @contextmanager
 def _folder(keep: Path | None, kind: str) -> Iterator[Path]:
     if keep is None:
-        with TemporaryDirectory(prefix="agcodec-") as folder:
-            yield Path(folder)
+        with workspace() as folder:
+            yield folder
     else:
-        write_files(keep / kind, {"design.v": ""})
-        yield keep / kind
+        check_folder(keep / kind)
+        write_folder(keep / kind, {"design.v": ""})
+        with workspace(), naming_full_disk(keep, "change --keep"):
+            yield keep / kind
 
 
 def _remedies(args: argparse.Namespace) -> str:

@@ -6,9 +6,7 @@ import argparse
 import json
 import secrets
 import shlex
-import tempfile
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from .. import Code, load
@@ -17,6 +15,7 @@ from ..sim._bench import SIMULATORS, Bench, Report, choose_simulator, default_wo
 from ..sim._scoreboard import Mismatch
 from .options import add_code, add_core_options, core_kinds, core_options
 from .progress import progress
+from .workspace import naming_full_disk, workspace
 
 Result = dict[str, Any]
 
@@ -84,18 +83,19 @@ def run(args: argparse.Namespace) -> int:
 def _simulated(args: argparse.Namespace, code: Code, sim: str) -> Iterator[tuple[str, Result]]:
     options = core_options(args)
     for kind, core in {kind: options.build(code, kind) for kind in core_kinds(args)}.items():
-        with Bench(code, kind, options, sim, core=core) as bench:
+        with workspace() as folder, Bench(code, kind, options, sim, core=core) as bench:
             suffix = f"{secrets.token_hex(4)}.{'fst' if sim == 'icarus' else 'vcd'}"
-            bench.waveform = Path(tempfile.gettempdir(), f"agcodec-{kind}-{suffix}")
+            bench.waveform = folder / f"agcodec-{kind}-{suffix}"
             failure: Result = {}
             try:
-                with progress(f"{kind} in {sim}", args.words) as advance:
+                with naming_full_disk(folder.parent), progress(f"{kind} in {sim}", args.words) as advance:
                     bench.verify(args.words, args.seed, advance)
             except Mismatch as mismatch:
                 repeat = _repeat(args, "--core", kind, *options.flags(), "--sim", sim)
-                failure = {"mismatch": str(mismatch), "repeat": repeat, "waveform": str(bench.waveform)}
-            promise = {"promised_clocks_per_word": core.clocks_per_word, "promised_latency": core.latency}
-            yield kind, _result(bench.report, failure) | promise
+                waveform = bench.waveform.replace(folder.parent / bench.waveform.name)
+                failure = {"mismatch": str(mismatch), "repeat": repeat, "waveform": str(waveform)}
+        promise = {"promised_clocks_per_word": core.clocks_per_word, "promised_latency": core.latency}
+        yield kind, _result(bench.report, failure) | promise
 
 
 def _on_board(args: argparse.Namespace, code: Code) -> Iterator[tuple[str, Result]]:
