@@ -85,7 +85,7 @@ def test_the_manuals_cocotb_test_passes_and_fails_on_another_code(tmp_path, icar
     }.items():
         assert main(["generate", spec, "-o", str(tmp_path / "rs"), "--core", "decoder"]) == 0
         done = subprocess.run([sys.executable, "my_test.py"], cwd=tmp_path, capture_output=True, text=True)
-        assert verdict in done.stdout
+        assert verdict in done.stdout and done.returncode == (verdict == "Mismatch")
 
 
 def test_the_stimulus_reaches_the_corners():
