@@ -6,7 +6,7 @@ import difflib
 import pkgutil
 import re
 import warnings
-from functools import cache
+from functools import cache, partialmethod
 from importlib import import_module
 from typing import Any
 
@@ -51,8 +51,21 @@ def _platforms() -> dict[str, Any]:
             if value.__module__ == module.__name__ and not name.startswith("_")
         ]
         for platform in filter(_usable, classes):
-            found[_name(entry.name, platform.__name__, len(classes) > 1)] = platform
+            found[_name(entry.name, platform.__name__, len(classes) > 1)] = _buildable(platform)
     return found
+
+
+def _buildable(platform: Any) -> Any:
+    """Amaranth's open flow for Gowin parts calls nextpnr-gowin, which is gone, so they take the vendor's."""
+    from amaranth.vendor import GowinPlatform
+
+    if not issubclass(platform, GowinPlatform):
+        return platform
+    members = {
+        "__init__": partialmethod(platform.__init__, toolchain="Gowin"),
+        "__module__": platform.__module__,
+    }
+    return type(platform)(platform.__name__, (platform,), members)
 
 
 def _usable(platform: Any) -> bool:

@@ -55,6 +55,11 @@ class Top(Elaboratable):
         m.submodules.tx = tx = io.Buffer("o", uart.tx)
         m.d.comb += [design.rx.eq(rx.i), tx.o.eq(design.tx)]
 
+        if ("esp32", 0) in platform.resources:
+            # Unless this is high, the stock firmware of the ULX3S's ESP32 can reload the FPGA.
+            m.submodules.gpio0 = gpio0 = io.Buffer("o", platform.request("esp32", 0, dir="-").gpio0)
+            m.d.comb += gpio0.o.eq(1)
+
         ports: dict[tuple[str, int], Any] = {}
         for verdict, (name, number, part) in leds(platform).items():
             if (name, number) not in ports:

@@ -3,36 +3,24 @@
 from __future__ import annotations
 
 import argparse
-import os
 import shlex
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from .. import load
+from ..boards._loading import effect, load_script, programmer
 from ..boards._protocol import BAUD
-from .files import write_files
+from .folders import check_folder, write_folder
 from .options import add_code, add_core_options, core_kinds, core_options
 from .synth import positive
+from .workspace import workspace
 
 if TYPE_CHECKING:
     from ..boards._build import Build, Request
-
-_LOADERS = {"icebreaker": "iceprog", "ulx3s": "openFPGALoader -b ulx3s"}
-_LOAD_SCRIPT = '''\
-"""Load the bitstream in this folder, with the programmer that amaranth-boards names for the board."""
-
-from pathlib import Path
-
-from amaranth.build.run import LocalBuildProducts
-from {module} import {platform}
-
-{platform}().toolchain_program(LocalBuildProducts(Path(__file__).parent), "{name}")
-'''
 
 
 def add_parser(commands: Any) -> Any:
@@ -64,35 +52,20 @@ def run(args: argparse.Namespace) -> int:
     request = Request(
         code, board, platform, core_kinds(args), core_options(args), choose_fold, args.mhz, args.baud
     )
-    _check_folder(args.folder)
-    with TemporaryDirectory(prefix="agcodec-") as work:
-        result = build(request, Path(work), partial(print, file=sys.stderr, flush=True))
-        paths = (path for path in sorted(Path(work).rglob("*")) if path.is_file())
+    check_folder(args.folder)
+    with workspace() as scratch:
+        work = scratch / "build"
+        work.mkdir()
+        result = build(request, work, partial(print, file=sys.stderr, flush=True))
+        paths = (path for path in sorted(work.rglob("*")) if path.is_file())
         files: dict[str, str | bytes] = {str(path.relative_to(work)): path.read_bytes() for path in paths}
-    if _can_load(platform):
-        files["load.py"] = _LOAD_SCRIPT.format(
-            module=platform.__module__, platform=platform.__name__, name=request.name
-        )
-    write_files(args.folder, files)
+    if script := load_script(platform, request.name):
+        files["load.py"] = script
+    write_folder(args.folder, files)
     print(f"{code._name} on {board}")
     for label, text in _summary(request, result, args):
         print(f"  {label:<12}{text}")
     return 0
-
-
-def _check_folder(folder: Path) -> None:
-    """Find out before the long build, and not after it."""
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
-    if not existing.is_dir():
-        raise ValueError(f"cannot write {folder}: {existing} is not a folder")
-    if not os.access(existing, os.W_OK | os.X_OK):
-        raise ValueError(f"cannot write {folder}: permission denied")
-
-
-def _can_load(platform: Any) -> bool:
-    from amaranth.build import Platform
-
-    return platform.toolchain_program is not Platform.toolchain_program
 
 
 def _summary(request: Request, result: Build, args: argparse.Namespace) -> Iterator[tuple[str, str]]:
@@ -131,13 +104,11 @@ def _summary(request: Request, result: Build, args: argparse.Namespace) -> Itera
             f"not built: {platform.toolchain} was not found ({', '.join(platform.required_tools)})",
         )
         yield "build with", f"cd {path()} && {shlex.join(script_command(request))}"
-    loader = _LOADERS.get(request.board.partition("-")[0])
-    if loader and result.bitstream:
-        yield "load with", f"{loader} {path(result.bitstream)}"
+    if load_script(request.platform, request.name):
+        tool = result.bitstream and programmer(request.platform)
+        yield "load with", f"{tool} {path(result.bitstream or '')}" if tool else f"python {path('load.py')}"
+        yield "", f"which {effect(request.platform)}"
     else:
-        yield (
-            "load with",
-            f"python {path('load.py')}" if _can_load(request.platform) else "the vendor's programmer",
-        )
+        yield "load with", "the vendor's programmer"
     baud = f" --baud {request.baud}" * (request.baud != BAUD)
     yield "try with", f"agcodec verify {shlex.quote(args.code)} --port DEVICE{baud}"

@@ -1,15 +1,18 @@
 """`agcodec board`: finding a board, choosing the fold and the clock, and what lands in the folder."""
 
 import os
+import re
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import agcodec
 from agcodec._cli import main
-from agcodec.boards import _build, _platforms, _synthesis, _tools
+from agcodec.boards import _build, _loading, _platforms, _synthesis, _tools
 from agcodec.boards._top import leds
 
 TINY = "rs:q=8,n=7,k=5"
@@ -41,7 +44,7 @@ def test_a_bitstream_for_the_icebreaker(board, tmp_path):
     assert status == 0 and ICE40_SYNC_WORD in bitstream.read_bytes()[:64]
     for part in ("--clocks-per-symbol 1 (chosen)", "clock 12 MHz", "timing met", "of 5,280"):
         assert part in summary
-    assert f"iceprog '{bitstream}'" in summary
+    assert f"iceprog '{bitstream}' which overwrites the design in the board's flash" in summary
     pins = (tmp_path / "my build" / "rs_7_5_board.pcf").read_text()
     for line in ("uart_0__rx__io 6", "uart_0__tx__io 9", "led_r_0__io 11", "led_g_0__io 37"):
         assert f"set_io {line}\n" in pins
@@ -231,8 +234,47 @@ def test_the_vendors_tools_run_if_they_are_there(board, tmp_path, monkeypatch, e
         assert (status, text) == (3, "agcodec: Vivado failed: no licence")
     else:
         assert status == 0 and "built by Vivado" in text
-        subprocess.run([sys.executable, tmp_path / "my build" / "load.py"], check=True)
+        load = [sys.executable, tmp_path / "my build" / "load.py"]
+        assert b"power-off" in subprocess.check_output([*load, "--help"])
+        assert not (tmp_path / "loaded").exists()
+        assert b"leaves the flash alone" in subprocess.check_output(load)
         assert (tmp_path / "loaded").read_text() == "bits\n"
+
+
+def test_gowin_boards_take_the_vendors_tools(board, tmp_path, no_vendor_tools):
+    assert not any(
+        "nextpnr-gowin" in _platforms.find(name)[1]().required_tools for name in _platforms.names()
+    )
+    status, summary = board("tang-nano-9k", TINY, "--core", "encoder")
+    assert status == 0 and "not found (gw_sh)" in summary
+    assert "gw_sh" in (tmp_path / "my build" / "build_rs_7_5_board.sh").read_text()
+
+
+def test_the_ulx3s_holds_the_esp32s_gpio0_high(tmp_path):
+    name, platform = _platforms.find("ulx3s-12f")
+    request = _build.Request(agcodec.load(TINY), name, platform, ["encoder"], _build.CoreOptions())
+    _build._prepare(request, 1, 1, tmp_path)
+    pins = re.findall(r'LOCATE COMP "(esp32\w+)" SITE "(\w+)"', (tmp_path / "rs_7_5_board.lpf").read_text())
+    assert pins == [("esp32_0__gpio0__io", "L2")]
+    modules = (tmp_path / "rs_7_5_board.il").read_text().split("\nmodule \\")
+    (pad,) = (module for module in modules if module.startswith("rs_7_5_board.gpio0\n"))
+    assert dict(re.findall(r"connect \\(oe?)\S* 1'(.)", pad)) == {"o": "1", "oe": "1"}
+
+
+@pytest.mark.parametrize("name", _platforms.names())
+def test_what_is_said_of_loading_matches_the_programmers_command(name, monkeypatch):
+    platform, calls = _platforms.find(name)[1], []
+    if not _loading.load_script(platform, "top"):
+        with pytest.raises(NotImplementedError):
+            platform().toolchain_program(None, "top")
+        return
+    for function in ("run", "check_call"):
+        monkeypatch.setattr(subprocess, function, lambda *given, **more: calls.append(f"{given} {more}"))
+    monkeypatch.setattr(sys.modules[platform.__module__], "find_loader", lambda: "alchitry", raising=False)
+    products = SimpleNamespace(extract=lambda *files: nullcontext(files if files[1:] else files[0]))
+    platform().toolchain_program(products, "top")
+    writes_flash = re.search(r"flash|cfgmem|icesprog|dfu-util|iceprog(?!', '-S)", " ".join(calls))
+    assert calls and _loading.effect(platform).startswith("overwrites" if writes_flash else "configures")
 
 
 @slow
