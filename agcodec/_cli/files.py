@@ -21,6 +21,8 @@ def whole_file(path: str | Path) -> Iterator[IO[bytes]]:
 
     `-` is standard output. Missing folders are made, and removed again on an error.
     """
+    if os.path.basename(path) in ("", ".", ".."):
+        raise ValueError(f"cannot write {path or repr('')}: it is a folder; add the name of a file")
     try:
         if str(path) in _STANDARD_OUTPUT or _is_stream(Path(path)):
             with _spooled(path) as file:

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import traceback
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -65,13 +66,18 @@ def equation(data):
 
 
 def symbols(data):
-    from agcodec._cli.symbol_input import FORMATS, SymbolInput
+    """The first byte chooses the field and the format, and the second the other options."""
+    from agcodec._cli.symbols.request import FORMATS, Request
+    from agcodec._cli.symbols.source import SymbolInput
 
-    choice = sum(data[:1])
-    q, form = FIELDS[choice % len(FIELDS)], (None, *FORMATS)[choice % 5]
+    choice, flags = sum(data[:1]), sum(data[1:2])
+    q, form = FIELDS[choice % len(FIELDS)], (None, *FORMATS)[choice // len(FIELDS) % 7]
+    columns, when = ("data",) * (flags & 1), ("valid",) * (flags >> 1 & 1)
+    request = Request(q, 3, not flags & 8, form, columns, when, bool(flags & 4))
     with tempfile.TemporaryFile() as file, clean_refusal():
-        file.write(data[1:])
-        for words in SymbolInput(file, "capture", form, q, 3, erasable=choice < 128):
+        file.write(data[2:])
+        # A dump's * or a range of addresses can stand for any number of words.
+        for words in islice(SymbolInput(file, "capture", request), 3):
             assert words.shape[1] == 3 and words.min() >= -1 and words.max() < q
 
 
@@ -101,13 +107,26 @@ SEEDS = {
         b"\x040x1d",
     ],
     symbols: [
-        b"\x0aCapture 1\nindex,value\n[1, 200; ?] # note\n/* a\nb */ 0x1f 8'h3 1.0e+00",
-        b"\x0a@0 1f 2_0 ff // x\n@3 1 2 3",
-        b"\x0ax = np.array([1, 2, 3], dtype=uint8)",
-        b"\x0a" + "1 2 3\r\n".encode("utf-16"),
-        b"\x05\x01\x02\x03\x00\x00\x01",
-        b"\x0a" + _npy(np.arange(6).reshape(2, 3)),
-        b"\x0a" + _npy(np.ones((2, 3), order="F")),
+        b"\4\0Capture 1\ns0,s1,s2\n1, 200, ? # note\n/* a\nb */ 0x1f,8'h3,1.0e+00",
+        b"\4\0@0 1f 2_0 ff // x\n@3 1 2 3",
+        b"\4\0x = np.array([1, 2, 3], dtype=uint8)",
+        b"\4\0const uint8_t x[] = {062, 0x1fU, 3u};\nunsigned int x_len = 3;",
+        b"\4\0x = GF(2^8) array.\nArray elements =\n Columns 1 through 2\n 1 2\n Column 3\n 3\n",
+        b'\4\3time,valid,"data"\nRadix - UNSIGNED,BINARY,HEX\n0,1,a1\n1,0,xx\n2,1,b2\n3,1,c3\n',
+        b"\4\0# time data\n0 200\n1 201\n2 202\n",
+        b"\4\0d0\td1\td2\n10\t\t30\n",
+        b"\4\x00FF8196\nab 02 03\n",
+        b"\4\0; x\nmemory_initialization_radix=2;\nmemory_initialization_vector=\n01,\n10,\n11;\n",
+        b"\4\0DEPTH=6;\nDATA_RADIX=HEX; % x %\nCONTENT BEGIN\n0:1 2;\n[2..5]:ff; -- x\nEND;\n",
+        b"\4\x0000000000: 6162 c8  ab.\n00000003: 0102 03  ...\n",
+        b"\4\x0000000000  61 62 c8  |ab.|\n*\n00000009\n",
+        b"\4\x000000000 061141 000310\n0000003\n",
+        b"\4\0" + "1 2 3\r\n".encode("utf-16"),
+        b"\x15\x000001 0010 0011",
+        b"\5\0\1\2\3\0\0\1",
+        b"\5\4\xc8\xc9\xca\xcc",
+        b"\4\0" + _npy(np.arange(6).reshape(2, 3)),
+        b"\4\0" + _npy(np.ones((2, 3), order="F")),
     ],
 }
 
@@ -115,7 +134,7 @@ if __name__ == "__main__":
     import atheris
 
     with atheris.instrument_imports(include=["agcodec"]):
-        import agcodec._cli.symbol_input  # noqa: F401
+        import agcodec._cli.symbols.source  # noqa: F401
 
     target, corpus = {target.__name__: target for target in SEEDS}[sys.argv[1]], Path(sys.argv[2])
     corpus.mkdir(parents=True, exist_ok=True)

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import agcodec
-from agcodec._cli import symbol_input, symbol_text
-from agcodec._cli.files import write_files
+from agcodec._cli.files import whole_file, write_files
+from agcodec._cli.symbols import binary, lines
 
 SMALL = "rs:q=16,n=15,k=9"
 WORD = "1 2 3 4 5 6 7 8 9 9 8 9 3 10 0"
@@ -71,8 +71,8 @@ def write(name, content):
 @pytest.mark.parametrize("name", FORMS)
 def test_every_form_of_a_capture_gives_the_same_bytes(agcodec_run, monkeypatch, name, small_blocks):
     if small_blocks:
-        monkeypatch.setattr(symbol_text, "_BLOCK_CHARACTERS", 1000 if name == "header.csv" else 61)
-        monkeypatch.setattr(symbol_input, "_BATCH_SYMBOLS", 150)
+        monkeypatch.setattr(lines, "_BLOCK_CHARACTERS", 1000 if name == "header.csv" else 61)
+        monkeypatch.setattr(binary, "_BATCH_SYMBOLS", 150)
     write(name, FORMS[name])
     result = agcodec_run(f"decode rs-dvb {name} -o out.bin")
     assert result.status == 0, result.err
@@ -111,7 +111,7 @@ def test_non_systematic_round_trip(agcodec_run):
 
 
 def test_erasures_and_failed_words(agcodec_run, monkeypatch):
-    monkeypatch.setattr(symbol_text, "_BLOCK_CHARACTERS", 70)
+    monkeypatch.setattr(lines, "_BLOCK_CHARACTERS", 70)
     erased, lost = "? ? ?? ? ? ? 7 8 9 9 8 9 3 10 0", "? ? ? ? ? ? ? 8 9 9 8 9 3 10 0"
     write("in.txt", "\n".join([erased, lost, WORD, lost, lost, lost]))
     result = agcodec_run(f"decode {SMALL} in.txt --output codeword -o -")
@@ -148,10 +148,10 @@ REFUSED = [
     ("in.hex", "xx\nxx\n01\n02", "line 1: 'xx' is a simulator's unknown value"),
     ("in.hex", "1 2\n@4 1 2", "line 2: the address '@4' leaves a gap"),
     ("in.txt", "1 2\n/* 3 4\n", "line 2: the comment"),
-    ("in.csv", "index,value\n0,200\n1,7", "the column 'index'"),
     ("in.txt", "", "no symbols"),
-    ("in.txt", "hello world", "--format raw"),
-    ("in.txt", "7" * 3_000_000, "without a separator"),
+    ("in.txt", b"1 2 3 4 5\1 6", "if it is not text, give --format raw"),
+    ("in.txt", "7" * 1_500_000, "77...' is not a symbol"),
+    ("in.xlsx", b"PK\3\4\x14\0\0\0", "save the symbols as CSV"),
     ("in.bin", b"\1\2\3", "cut short"),
     ("in.npy", b"1 2", "not a .npy"),
     ("in.npy", saved(np.save)[:-1], "cut short"),
@@ -180,6 +180,8 @@ def test_a_refusal_names_the_cause_and_leaves_the_output_alone(agcodec_run, name
         ("rs-dvb absent.bin -o out", "cannot read absent.bin"),
         ("rs-dvb . -o out", "cannot read ."),
         ("rs-dvb in.bin -o .", "is a folder"),
+        ("rs-dvb in.bin -o new/", "cannot write new/: it is a folder"),
+        ("rs-dvb in.bin -o new/.", "is a folder"),
         ("rs-dvb in.bin -o in.bin/out", "cannot write"),
         ("rs:q=1024,n=4,k=2 sheet.csv -o out", "thousands separator"),
         ("rs:q=1024,n=4,k=2 odd.bin -o out", "two bytes"),
@@ -188,10 +190,11 @@ def test_a_refusal_names_the_cause_and_leaves_the_output_alone(agcodec_run, name
 )
 def test_unusable_files(agcodec_run, arguments, cause):
     write("in.bin", CAPTURE.tobytes())
-    write("odd.bin", b"123")
+    write("odd.bin", b"\1\2\3")
     write("sheet.csv", '"1,023",999,7')
     result = agcodec_run(f"decode {arguments}")
     assert result.status == 2 and cause in result.err
+    assert sorted(os.listdir()) == ["in.bin", "odd.bin", "sheet.csv"]
 
 
 def test_a_file_can_be_converted_in_place_through_a_link(agcodec_run):
@@ -209,6 +212,14 @@ def test_a_set_of_files_is_written_whole_or_not_at_all(tmp_path):
     with pytest.raises(ValueError, match="folder"):
         write_files(tmp_path, {"a": "text", "sub/c": b"bytes", "b": "text"})
     assert os.listdir(tmp_path) == ["b"]
+
+
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, SystemExit])
+def test_an_interrupted_file_leaves_nothing(tmp_path, stop):
+    with pytest.raises(stop), whole_file(tmp_path / "new" / "out.txt") as file:
+        file.write(b"half")
+        raise stop
+    assert os.listdir(tmp_path) == []
 
 
 PEAK = """

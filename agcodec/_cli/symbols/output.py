@@ -7,14 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model.field import Array
-from .files import whole_file
-from .symbol_input import EXTENSIONS, raw_type
+from ...model.field import Array
+from ..files import whole_file
+from .binary import raw_type
+from .request import EXTENSIONS, bits_of
 
 
-def write_words(path: str, batches: Iterable[Array], q: int, length: int) -> int:
+def output_format(path: str) -> str:
+    return EXTENSIONS.get(Path(path).suffix.lower(), "dec")
+
+
+def write_words(path: str, batches: Iterable[Array], q: int, length: int, packed: bool = False) -> int:
     """Write all the batches, or nothing if one raises an error. Gives the number of words."""
-    form, dtype, count = EXTENSIONS.get(Path(path).suffix.lower(), "dec"), raw_type(q), 0
+    form, dtype, count = output_format(path), raw_type(q), 0
+    spare = np.zeros(0, np.uint8)
     digits = len(f"{q - 1:x}")
     spelled = np.array([f"{v:0{digits}x}\n" if form == "hex" else f"{v} " for v in range(q)], dtype=bytes)
     with whole_file(path) as file:
@@ -28,12 +34,18 @@ def write_words(path: str, batches: Iterable[Array], q: int, length: int) -> int
             header()
         for words in batches:
             count += len(words)
-            if form in ("raw", "npy"):
+            if form == "raw" and packed:
+                bits = np.unpackbits(words.astype(">u2").reshape(-1, 1).view(np.uint8), axis=1)
+                stream = np.concatenate([spare, bits[:, -bits_of(q) :].ravel()])
+                stream, spare = np.split(stream, [len(stream) // 8 * 8])
+                file.write(np.packbits(stream).tobytes())
+            elif form in ("raw", "npy"):
                 file.write(words.astype(dtype).tobytes())
             else:
                 cells = spelled[words]
                 cells[:, -1] = np.char.replace(cells[:, -1], b" ", b"\n")
                 file.write(cells.tobytes().replace(b"\0", b""))
+        file.write(np.packbits(spare).tobytes())
         if form == "npy":
             file.seek(0)
             header()

@@ -1,0 +1,150 @@
+"""A file of symbols in any format, read as batches of words."""
+
+from __future__ import annotations
+
+import io
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from ...model.field import Array
+from ...model.text import encoding_of
+from .binary import npy_symbols, packed_symbols, pieces_of, raw_symbols
+from .layout import Layout
+from .notation import runs
+from .numbers import last_line
+from .request import EXTENSIONS, RADICES, Request, bits_of
+from .text import establish
+
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x19\x1c-\x1f]")
+_LINE_OF_NUMBERS = re.compile(r"\n[0-9a-fA-F \t,;\r\n]{5}")
+
+
+@contextmanager
+def open_seekable(path: str) -> Iterator[IO[bytes]]:
+    """The file, or standard input for `-`. A pipe is copied to disk, as text may need two passes."""
+    with ExitStack() as stack:
+        try:
+            file: IO[bytes] = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            if path == "-" or not Path(path).is_file():
+                source, file = file, stack.enter_context(tempfile.TemporaryFile())
+                shutil.copyfileobj(source, file)
+        except OSError as error:
+            raise ValueError(f"cannot read {path}: {error.strerror}") from None
+        yield file
+
+
+def _format_of(name: str, head: bytes, q: int) -> str:
+    """By the extension, or else by the first bytes. "text" is text in a radix that is still open."""
+    form = EXTENSIONS.get(Path(name).suffix.lower())
+    if form == "raw" and re.match(rb"(?:[01]{%d}\r?\n){2}[01\r\n]*\Z" % bits_of(q), head):
+        raise ValueError("its name says bytes, but it holds lines of binary digits; give --format bin")
+    if form:
+        return form
+    if head.startswith(np.lib.format.MAGIC_PREFIX):
+        return "npy"
+    if head.startswith(b"PK\3\4"):
+        raise ValueError("it is a workbook or a zip archive; save the symbols as CSV, or unpack them")
+    text = head.decode(encoding_of(head), errors="replace")
+    # A title in a legacy encoding can outweigh a few symbols.
+    if not _CONTROL.search(text) and _LINE_OF_NUMBERS.search(text):
+        return "text"
+    unprintable = sum(c == "\ufffd" or not (c.isprintable() or c in "\t\n\r\u00a0") for c in text)
+    return "raw" if unprintable > len(text) / 5 else "text"
+
+
+class SymbolInput:
+    """Iterates over arrays (words, length), in which an erased symbol is negative."""
+
+    def __init__(self, file: IO[bytes], name: str, request: Request) -> None:
+        self._file, self._request = file, request
+        self.name = "standard input" if name == "-" else name
+        self.size = file.seek(0, io.SEEK_END)
+        self.titles: list[int] = []
+        """The lines that were skipped as a title or header."""
+        self.holds_bytes = False
+        """Whether it is a raw file, or the dump of one."""
+        self._where = self._hint = ""
+        with self._named():
+            self._runs = self._open()
+
+    @property
+    def position(self) -> int:
+        """How many bytes are done."""
+        return self._file.tell()
+
+    def __iter__(self) -> Iterator[Array]:
+        rest, words, length = np.zeros(0, np.int32), 0, self._request.length
+        with self._named():
+            for run in self._runs:
+                run = np.concatenate([rest, run])
+                whole = len(run) // length
+                rest, words = run[whole * length :], words + whole
+                if whole:
+                    yield run[: whole * length].reshape(whole, length)
+            if len(rest):
+                raise ValueError(
+                    f"{self._where} the last word is cut short: it has {len(rest)} of {length} symbols, "
+                    f"after {words} whole word{'s' * (words != 1)}"
+                )
+            if not words:
+                raise ValueError("it holds no symbols")
+
+    @contextmanager
+    def _named(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise ValueError(f"cannot read {self.name}: {error.strerror}") from None
+        except ValueError as error:
+            raise ValueError(f"{self.name}: {error}{self._hint}") from None
+
+    def _open(self) -> Iterator[Array]:
+        file, request = self._file, self._request
+        file.seek(0)
+        head = file.read(4096)
+        form = request.form or _format_of(self.name, head, request.q)
+        if form in ("raw", "npy"):
+            request.refuse_columns("not text")
+            if form == "npy":
+                return self._checked(npy_symbols(file, self.size, request.length), form)
+            return self._bytes(pieces_of(file), form)
+        if form == "text" and _CONTROL.search(head.decode(encoding_of(head), errors="replace")):
+            self._hint = "; it has control characters, so if it is not text, give --format raw"
+        layout, self.titles = establish(file, RADICES.get(form), request)
+        if isinstance(layout, Layout):
+            return self._text(layout, RADICES.get(form))
+        return self._bytes(layout, "a dump of bytes")
+
+    def _text(self, layout: Layout, radix: int | None) -> Iterator[Array]:
+        for symbols, block in runs(layout, radix, self._request):
+            self._where = f"line {last_line(*block)}:"
+            yield symbols
+
+    def _bytes(self, pieces: Iterable[bytes], form: str) -> Iterator[Array]:
+        self.holds_bytes, q = True, self._request.q
+        if self._request.packed:
+            return self._checked(packed_symbols(pieces, q, self._request.length), "packed bits")
+        return self._checked(raw_symbols(pieces, q), form)
+
+    def _checked(self, runs: Iterable[Array], form: str) -> Iterator[Array]:
+        self._where, start, q = f"read as {form},", 0, self._request.q
+        for run in runs:
+            with np.errstate(all="ignore"):
+                symbols = run.astype(np.int32)
+                bad = np.flatnonzero((symbols != run) | (symbols < 0) | (symbols >= q))
+            if len(bad):
+                word, place = divmod(start + int(bad[0]), self._request.length)
+                raise ValueError(
+                    f"{self._where} symbol {place} of word {word} is {run[bad[0]]}, "
+                    f"which is outside GF({q}), 0 to {q - 1}"
+                )
+            start += len(run)
+            yield symbols

@@ -1,0 +1,36 @@
+"""Random words in random layouts come back as those words, or are refused."""
+
+import io
+from collections import Counter
+
+import pytest
+from random_captures import random_capture
+
+from agcodec._cli.symbols.request import Request
+from agcodec._cli.symbols.source import SymbolInput
+
+
+def outcome(capture, form=None, columns=(), when=()):
+    request = Request(capture.q, capture.length, form=form, columns=columns, when=when)
+    try:
+        batches = list(SymbolInput(io.BytesIO(capture.text.encode()), "capture", request))
+    except ValueError as error:
+        assert "--format raw" not in str(error)
+        return "refused"
+    assert [symbol for batch in batches for symbol in batch.flat] == capture.symbols, capture
+    return "read"
+
+
+@pytest.mark.parametrize("seeds", [range(600), pytest.param(range(600, 12_000), marks=pytest.mark.slow)])
+def test_a_capture_is_never_misread(seeds):
+    told = Counter()
+    for capture in map(random_capture, seeds):
+        # Nothing tells octal from decimal.
+        if capture.form != "oct":
+            outcome(capture)
+        if capture.columns:
+            assert outcome(capture, capture.form) == "refused", capture
+        result = outcome(capture, capture.form, capture.columns, capture.when)
+        told[result] += not capture.damaged
+    # What stays ambiguous even then is a header such as d0,d1 over hex.
+    assert told["refused"] < told["read"] / 100
