@@ -7,6 +7,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ..model.field import Array
 
 BLANK = -1
@@ -90,3 +93,26 @@ def upstream(ends: Iterable[Block], outside: Iterable[Block] = ()) -> list[Block
     for end in ends:
         visit(end)
     return found
+
+
+def total_luts(ends: Iterable[Block], outside: Iterable[Block] = ()) -> float:
+    return sum(block.luts for block in upstream(ends, outside))
+
+
+def total_block_rams(ends: Iterable[Block], outside: Iterable[Block] = ()) -> int:
+    return sum(block.block_rams for block in upstream(ends, outside))
+
+
+class TooSlow(Exception):
+    """A block cannot keep up with the words. The search over plans then passes over it."""
+
+
+def check_rate(clocks: int, interval: int) -> None:
+    if clocks > interval:
+        raise TooSlow(f"{clocks} clocks a word, of {interval}")
+
+
+def in_beats(cells: ArrayLike, lanes: int) -> Array:
+    """An order that has these cells one after the other, and blanks to fill its last beat."""
+    flat = np.asarray(cells).ravel()
+    return np.pad(flat, (0, -len(flat) % lanes), constant_values=BLANK).reshape(-1, lanes)

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from importlib import import_module
+from inspect import signature
 from typing import Any
+
+import numpy as np
 
 from ..model.code import Code
 
 KINDS = ("encoder", "decoder", "codec")
+UNITS = ("dft", "idft", "lfsr", "bms")
+MAX_CLOCKS_PER_SYMBOL = 1024
+MAX_SYMBOLS_PER_CLOCK = 64
+MAX_ID_BITS = 64
+_DECODING_ONLY = ("erasures", "output", "cut_through", "rate", "corrections")
 
 
 @dataclass(frozen=True)
@@ -17,25 +25,52 @@ class CoreOptions:
     systematic: bool = True
     output: str = "message"
     clocks_per_symbol: int = 1
+    latency: int | None = None
+    symbols_per_clock: int = 1
+    cut_through: bool = False
+    rate: str = "guaranteed"
+    variable_length: bool = False
+    id_bits: int = 0
+    corrections: bool = False
+    asic: bool = False
+    aresetn: bool = False
 
     def __post_init__(self) -> None:
+        for name in (option.name for option in fields(self) if isinstance(option.default, bool)):
+            object.__setattr__(self, name, bool(getattr(self, name)))
         if self.output not in ("message", "codeword"):
             raise ValueError(f"output must be 'message' or 'codeword', not {self.output!r}")
-        if self.clocks_per_symbol < 1:
-            raise ValueError(f"clocks per symbol must be 1 or more, not {self.clocks_per_symbol}")
+        if self.rate not in ("guaranteed", "typical"):
+            raise ValueError(f"rate must be 'guaranteed' or 'typical', not {self.rate!r}")
+        self._whole("clocks_per_symbol", "clocks a symbol", MAX_CLOCKS_PER_SYMBOL)
+        self._whole("symbols_per_clock", "symbols a clock", MAX_SYMBOLS_PER_CLOCK)
+        self._whole("id_bits", "the bits of an id", MAX_ID_BITS, least=0)
+        if self.latency is not None:
+            self._whole("latency", "the latency", 1 << 40)
+
+    def _whole(self, name: str, what: str, most: int, least: int = 1) -> None:
+        value = getattr(self, name)
+        if not isinstance(value, int | np.integer) or not least <= value <= most:
+            limits = f"from {least} to {most}" if most < 1 << 32 else f"of {least} or more"
+            raise ValueError(f"{what} must be a whole number {limits}, not {value!r}")
+        object.__setattr__(self, name, int(value))
+
+    def of_encoder(self) -> CoreOptions:
+        """Without the options that only decoding has a use for."""
+        return replace(self, **{name: getattr(CoreOptions, name) for name in _DECODING_ONLY})
 
     def build(self, code: Code, kind: str) -> Any:
-        """A new core of one of the `KINDS`. An encoder has no use for `erasures` and `output`."""
+        """A new core of one of the `KINDS`."""
         core = getattr(import_module(__package__), kind.capitalize())
-        if kind == "encoder":
-            return core(code, systematic=self.systematic, clocks_per_symbol=self.clocks_per_symbol)
-        return core(code, **vars(self))
+        taken = signature(core).parameters
+        return core(code, **{name: value for name, value in vars(self).items() if name in taken})
 
     def flags(self) -> list[str]:
         """The command-line arguments that select these options."""
-        flags = ["--erasures"] * self.erasures + ["--non-systematic"] * (not self.systematic)
-        if self.output != "message":
-            flags += ["--output", self.output]
-        if self.clocks_per_symbol != 1:
-            flags += ["--clocks-per-symbol", str(self.clocks_per_symbol)]
+        flags = []
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value != option.default:
+                flag = "--non-systematic" if option.name == "systematic" else f"--{option.name}"
+                flags += [flag.replace("_", "-")] + [str(value)] * (not isinstance(value, bool))
         return flags

@@ -6,6 +6,8 @@ from ..model.field import Field
 
 BLOCK_RAM_LUTS = 40
 """What a plan will pay in LUTs to save a block RAM. It is low, as LUTs are the headline."""
+ROM_LUTS = 120
+"""A table goes into block RAM if that saves so many LUTs for each."""
 _BLOCK_RAM_SHAPES = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
 
 
@@ -64,6 +66,12 @@ def ram_cost(depth: int, width: int, block: bool | None = None) -> tuple[float, 
     if in_block_ram(depth, width) if block is None else block:
         return 0, block_rams(depth, width)
     return distributed_ram_luts(depth, width), 0
+
+
+def rom_cost(depth: int, width: int) -> tuple[float, int]:
+    """The LUTs and the block RAMs of an irregular table."""
+    luts, blocks = width * (0 if depth < 2 else max(1, depth / 11)), block_rams(depth, width)
+    return (0, blocks) if depth > 64 and luts > ROM_LUTS * blocks else (luts, 0)
 
 
 def inverts_by_norm(field: Field) -> bool:

@@ -59,17 +59,19 @@ def rotation(logic: Logic, name: str, size: int, step: Any) -> Value:
     return pointer
 
 
-def tally(logic: Logic, name: str, most: int, up: Any, down: Any, start: int = 0) -> Value:
+def tally(logic: Logic, name: str, most: int, up: Any, down: Any, start: int = 0, clear: Any = 0) -> Value:
     """Whether a count, which stays from 0 to `most`, is above zero. It is a register."""
     if most <= _LONGEST_THERMOMETER:
         level = Signal(most, init=(1 << start) - 1, name=name)
-        with logic.m.If(up != down):
-            logic.m.d.sync += level.eq(Mux(up, Cat(1, level), level >> 1))
-        return level[0]
-    # Offset so that the top bit is the answer.
-    top = 1 << (most - 1).bit_length()
-    level = Signal(top.bit_length(), init=top - 1 + start, name=name)
-    flips = Cat(Mux(up, level[:bit].all(), ~level[:bit].any()) for bit in range(len(level)))
-    with logic.m.If(up != down):
-        logic.m.d.sync += level.eq(level ^ flips)
-    return level[-1]
+        moved, some = Mux(up, Cat(1, level), level >> 1), level[0]
+    else:
+        # Offset so that the top bit is the answer.
+        top = 1 << (most - 1).bit_length()
+        level = Signal(top.bit_length(), init=top - 1 + start, name=name)
+        flips = Cat(Mux(up, level[:bit].all(), ~level[:bit].any()) for bit in range(len(level)))
+        moved, some = level ^ flips, level[-1]
+    with logic.m.If(clear):
+        logic.m.d.sync += level.eq(level.init)
+    with logic.m.Elif(up != down):
+        logic.m.d.sync += level.eq(moved)
+    return some

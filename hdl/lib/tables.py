@@ -9,7 +9,7 @@ import numpy as np
 from amaranth import Cat, Const, Mux, Value
 from numpy.typing import ArrayLike
 
-from ..target import bits, block_rams
+from ..target import ROM_LUTS, bits, block_rams
 from .logic import Logic
 from .truth import Plane, planes
 
@@ -17,7 +17,6 @@ from .truth import Plane, planes
 _WIDEST_CONSTANT = 512
 # A plane of so few inputs is always logic.
 _SMALL_PLANE = 6
-_LUTS_FOR_A_ROM = 120
 
 
 def _address(shape: Sequence[int], axes: Sequence[Value]) -> list[tuple[Value, int]]:
@@ -91,7 +90,7 @@ def lookup_all(
     large = list(dict.fromkeys(p for some in split.values() for p in some if len(p.inputs) > _SMALL_PLANE))
     inputs = sorted({bit for plane in large for bit in plane.inputs})
     stored: dict[Plane, Value] = {}
-    if large and sum(p.luts for p in large) > _LUTS_FOR_A_ROM * block_rams(1 << len(inputs), len(large)):
+    if large and sum(p.luts for p in large) > ROM_LUTS * block_rams(1 << len(inputs), len(large)):
         rom = logic.memory(f"{name}_rom", 1 << len(inputs), len(large), _rows(large, inputs), block=True)
         port = rom.read_port()
         logic.m.d.comb += port.addr.eq(Cat(address[bit][0][address[bit][1]] for bit in inputs))

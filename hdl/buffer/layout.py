@@ -1,0 +1,217 @@
+"""Where a buffer keeps each cell, so that no beat needs one bank of RAM twice. Plain Python."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ...model.field import Array
+from ..block import BLANK
+from ..lib.truth import ANY
+from ..target import BLOCK_RAM_LUTS, bits, multiplexer_luts, power_of_two, ram_cost
+
+_Order = tuple[bytes, tuple[int, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The beats that write a buffer, or those that read it."""
+
+    cells: Array
+    """The order, with each cell's index among those that are kept, or `BLANK`."""
+    beat: Array
+    lane: Array
+    """With `beat`, for each kept cell, where it first occurs."""
+
+    @staticmethod
+    def of(order: Array, kept: Array) -> Side:
+        index = np.full(max(int(order.max()), 0) + 2, BLANK)
+        index[kept] = np.arange(len(kept))
+        cells = index[order]
+        places = np.flatnonzero(cells.ravel() >= 0)[::-1]
+        first = np.zeros(len(kept), dtype=np.int64)
+        first[cells.ravel()[places]] = places
+        return Side(cells, *np.divmod(first, order.shape[-1]))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The sizes of the counters."""
+        return self.cells.shape[:-1]
+
+    @cached_property
+    def counted(self) -> Array:
+        """For each cell, the counters of its beat side by side: an address that costs no logic."""
+        address = np.zeros_like(self.beat)
+        for counter in np.unravel_index(self.beat, self.shape):
+            address = address << bits(counter.max() + 1) | counter
+        return address
+
+    @cached_property
+    def ranked(self) -> Array:
+        """For each cell, its beat's place among those that hold a cell: an address without holes."""
+        return np.asarray((np.cumsum(np.bincount(self.beat) > 0) - 1)[self.beat])
+
+    def clashes(self, bank: Array) -> bool:
+        return bool(np.bincount(self.beat * (int(bank.max()) + 1) + bank).max() > 1)
+
+    def by_bank(self, bank: Array, values: Array) -> Array:
+        """Indexed [bank, *counters]: the value of the cell that a beat has in that bank, or `ANY`."""
+        cells = self.cells.reshape(-1, self.cells.shape[-1])
+        beat, lane = np.nonzero(cells >= 0)
+        table = np.full((int(bank.max()) + 1, len(cells)), ANY)
+        table[bank[cells[beat, lane]], beat] = values[cells[beat, lane]]
+        return table.reshape(-1, *self.shape)
+
+    def agrees(self, values: Array) -> bool:
+        """Whether all the cells of a beat have the same value."""
+        one = np.zeros(int(self.beat.max()) + 1, dtype=np.int64)
+        one[self.beat] = values
+        return bool((one[self.beat] == values).all())
+
+
+class Layout:
+    """The cells that are both written and read, each with a bank and an address in it.
+
+    A cell is written once. It may be read again, but then with the same neighbours in its beat.
+    """
+
+    def __init__(self, written: Array, read: Array, width: int) -> None:
+        self.width = width
+        kept = np.intersect1d(written[written >= 0], read[read >= 0])
+        self.size = len(kept)
+        self._addressings: dict[int, Addressing] = {}
+        self.writes, self.reads = Side.of(written, kept), Side.of(read, kept)
+
+    @staticmethod
+    def of(written: Array, read: Array, width: int) -> Layout:
+        """The same, but kept: a search meets each pair of orders many times."""
+        return _cached_layout(*((o.astype(np.int64).tobytes(), o.shape) for o in (written, read)), width)
+
+    @cached_property
+    def _regular_bank(self) -> Array | None:
+        """A choice of banks that needs a multiplexer on one side at most, or else a rotator."""
+        writes, reads = self.writes, self.reads
+        lanes = max(int(writes.lane.max()), int(reads.lane.max())) + 1
+        sides = sorted((writes.lane, reads.lane), key=lambda lane: int(lane.max()))
+        for bank in (*sides, (writes.lane + reads.lane) % lanes):
+            if not writes.clashes(bank) and not reads.clashes(bank):
+                return np.asarray((np.cumsum(np.bincount(bank) > 0) - 1)[bank])
+        return None
+
+    @cached_property
+    def bank(self) -> Array:
+        regular = self._regular_bank
+        return _edge_colours(self.writes.beat, self.reads.beat) if regular is None else regular
+
+    @cached_property
+    def banks(self) -> int:
+        if self._regular_bank is not None:
+            return int(self._regular_bank.max()) + 1
+        return max(int(np.bincount(side.beat).max()) for side in (self.writes, self.reads))
+
+    def _connections(self, side: Side) -> Array:
+        """Indexed [bank, lane]: whether any cell passes between the two."""
+        if self._regular_bank is None:
+            return np.ones((self.banks, int(side.lane.max()) + 1), dtype=bool)
+        used = np.zeros((self.banks, int(side.lane.max()) + 1), dtype=bool)
+        used[self._regular_bank, side.lane] = True
+        return used
+
+    @cached_property
+    def selects_on_read(self) -> bool:
+        """Whether some lane of the output is fed by more than one bank."""
+        return bool(self.size and self._connections(self.reads).sum(axis=0).max() > 1)
+
+    @cached_property
+    def multiplexer_luts(self) -> float:
+        inputs = (*self._connections(self.writes).sum(axis=1), *self._connections(self.reads).sum(axis=0))
+        return sum(multiplexer_luts(count, self.width) + bits(count) for count in inputs if count)
+
+    def addressing(self, slots: int) -> Addressing:
+        """The cheapest for a buffer of so many words."""
+        choices = [
+            Addressing(self, side, ranked, slots)
+            for ranked in (False, True)
+            for side in (self.reads, self.writes)
+        ]
+        if slots not in self._addressings:
+            self._addressings[slots] = min(choices, key=lambda c: c.cost[0] + BLOCK_RAM_LUTS * c.cost[1])
+        return self._addressings[slots]
+
+
+@lru_cache(maxsize=256)
+def _cached_layout(written: _Order, read: _Order, width: int) -> Layout:
+    writes, reads = (np.frombuffer(cells, np.int64).reshape(shape) for cells, shape in (written, read))
+    return Layout(writes, reads, width)
+
+
+@dataclass(frozen=True, eq=False)
+class Addressing:
+    """The addresses follow the beats of one `side`, and the other finds them by table."""
+
+    layout: Layout
+    side: Side
+    ranked: bool
+    slots: int
+
+    @property
+    def address(self) -> Array:
+        return self.side.ranked if self.ranked else self.side.counted
+
+    @property
+    def depth(self) -> int:
+        """Of one word's part of a bank."""
+        return power_of_two(int(self.address.max()) + 1)
+
+    @property
+    def reads_by_counter(self) -> bool:
+        return self.side is self.layout.reads and not self.ranked
+
+    @cached_property
+    def one_memory(self) -> bool:
+        """Whether the banks always share their addresses, and can be one wide RAM."""
+        return self.side is self.layout.writes and self.layout.reads.agrees(self.address)
+
+    @cached_property
+    def cost(self) -> tuple[float, int]:
+        """LUTs and block RAMs."""
+        layout = self.layout
+        memories = 1 if self.one_memory else layout.banks
+        luts, blocks = ram_cost(self.slots * self.depth, layout.width * layout.banks // memories)
+        other = layout.writes if self.side is layout.reads else layout.reads
+        tables = (1 if other.agrees(self.address) else layout.banks) * _table_luts(other, self.depth)
+        return memories * luts + tables + self.ranked * _table_luts(self.side, self.depth), memories * blocks
+
+
+def _table_luts(side: Side, depth: int) -> float:
+    """A guess: the tables of most orders are regular, and a long irregular one is a ROM."""
+    return bits(depth) * min(1 + int(np.prod(side.shape)) / 48, 6)
+
+
+def _edge_colours(left: Array, right: Array) -> Array:
+    """Colours for the edges of a bipartite graph, as few as its largest degree (Kőnig's theorem)."""
+    count = max(int(np.bincount(ends).max()) for ends in (left, right))
+    offset = int(left.max()) + 1
+    ends = list(zip(left.tolist(), (right + offset).tolist(), strict=True))
+    edge_at: list[list[int | None]] = [[None] * count for _ in range(offset + int(right.max()) + 1)]
+    colours = [0] * len(ends)
+    for edge, (u, v) in enumerate(ends):
+        shared = (c for c in range(count) if edge_at[u][c] is None and edge_at[v][c] is None)
+        colour = next(shared, None)
+        if colour is None:
+            # Swapping two colours along their path from v frees there the one that is free at u.
+            colour, other = edge_at[u].index(None), edge_at[v].index(None)
+            vertex, follow = v, colour
+            while True:
+                onward = edge_at[vertex][follow]
+                at = edge_at[vertex]
+                at[colour], at[other] = at[other], at[colour]
+                if onward is None:
+                    break
+                follow = colours[onward] = colour + other - follow
+                vertex = sum(ends[onward]) - vertex
+        colours[edge] = colour
+        edge_at[u][colour] = edge_at[v][colour] = edge
+    return np.array(colours)

@@ -1,0 +1,187 @@
+"""When a buffer may begin to read a word, and how many words it must hold. Plain Python."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...model.field import Array
+from ..block import Block, Schedule, check_rate
+from ..target import bits, ceil_div, power_of_two, ram_cost
+from .layout import Addressing, Layout
+
+_RELEASE_LATENCY = 2
+"""From the beat that releases a word to the first clock on which a read of it is issued."""
+_RAM_LATENCY = 2
+
+
+@dataclass(frozen=True, eq=False)
+class StorePlan:
+    """The part of a buffer that holds the words of one source."""
+
+    source: Schedule
+    layout: Layout
+    addressing: Addressing | None
+    """None if no cell is kept, and only the source's context or its time matters."""
+    slots: int
+    """The words that it holds: a power of two."""
+    release: int
+    """The beat of the source after which reading may reach the beat `needed_from`."""
+    needed_from: int
+    follows: bool
+    """Whether reading stays `release` beats behind a source that may pause."""
+
+    @property
+    def cost(self) -> tuple[float, int]:
+        context = sum(self.source.context.values())
+        luts = 8 + 4 * bits(self.slots) + (ram_cost(self.slots, context)[0] if context else 0)
+        if self.addressing is None:
+            return luts, 0
+        memory, blocks = self.addressing.cost
+        counters = bits(self.source.beats) * (4 if self.follows else 1.6)
+        return luts + memory + counters + self.layout.multiplexer_luts, blocks
+
+
+class Reading:
+    """Stores that are read together, in one order.
+
+    `early`: sources whose context is wanted with the first beat, not just with the last.
+    `late`: sources that are not waited for until the first beat that has one of their cells.
+    `not_before`: when the sink has room at the latest, if that can be after the cells are there.
+    `spare`: words to hold beyond those that the schedule needs.
+    """
+
+    def __init__(
+        self,
+        sources: Mapping[str, Schedule],
+        order: Array,
+        interval: int,
+        *,
+        follow: bool = False,
+        early: Collection[str] = (),
+        late: Collection[str] = (),
+        not_before: int = 0,
+        spare: int = 0,
+    ) -> None:
+        self.order, self.beats = order, order.size // order.shape[-1]
+        check_rate(self.beats, interval)
+        layouts = {name: Layout.of(source.order, order, source.width) for name, source in sources.items()}
+        needed = {name: int(layouts[name].reads.beat.min()) if name in late else 0 for name in sources}
+        follows = {name: follow and not source.steady for name, source in sources.items()}
+        releases = {
+            name: self._release(source, layouts[name], needed[name], follows[name], name in early)
+            for name, source in sources.items()
+        }
+        self.ready = {
+            name: int(source.clocks[releases[name]]) + _RELEASE_LATENCY - needed[name]
+            for name, source in sources.items()
+        }
+        """For each source, from when on it lets the first beat be issued, and all others follow it."""
+        self.issued = max(*self.ready.values(), not_before + 1) + np.arange(self.beats)
+        """For each beat, the clock on which the counters point at it."""
+        for name, source in sources.items():
+            if follows[name]:
+                behind = np.minimum(np.arange(self.beats) + releases[name], source.beats - 1)
+                wait = source.clocks[behind] + _RELEASE_LATENCY - self.issued
+                self.issued += np.maximum.accumulate(np.maximum(wait, 0))
+        self.stores = {}
+        for name, source in sources.items():
+            # A word gives up its place two clocks after its last beat is issued.
+            slots = power_of_two(ceil_div(self.issued[-1] + 2 - source.claim, interval) + spare)
+            addressing = layouts[name].addressing(slots) if layouts[name].size else None
+            self.stores[name] = StorePlan(
+                source, layouts[name], addressing, slots, releases[name], needed[name], follows[name]
+            )
+
+    def _release(self, source: Schedule, layout: Layout, needed: int, follows: bool, early: bool) -> int:
+        last = source.beats - 1
+        if not layout.size or (early and source.context):
+            return last
+        written, read = layout.writes.beat, layout.reads.beat - needed
+        if source.context or follows:
+            written, read = np.append(written, last), np.append(read, self.beats - 1 - needed)
+        if follows:
+            return int(np.clip((written - read).max(), 0, last))
+        if not source.steady:
+            return last
+        beat = int(np.searchsorted(source.clocks, (source.clocks[written] - read).max()))
+        # The last beat is marked already, and costs no comparison.
+        return last if source.last - source.clocks[beat] < 2 else beat
+
+    @property
+    def lookup_latency(self) -> int:
+        """A clock to find the addresses, unless the counters are those."""
+        return int(any(s.addressing and not s.addressing.reads_by_counter for s in self.stores.values()))
+
+    @property
+    def latency(self) -> int:
+        """From the clock that issues a beat to its cells."""
+        selects = any(store.layout.selects_on_read for store in self.stores.values())
+        return self.lookup_latency + _RAM_LATENCY + selects
+
+    @property
+    def luts(self) -> float:
+        return 6 + 1.6 * bits(self.beats) + sum(store.cost[0] for store in self.stores.values())
+
+    @property
+    def block_rams(self) -> int:
+        return sum(store.cost[1] for store in self.stores.values())
+
+
+class BufferPlan(Block):
+    """Gives the cells of its sources in a new order, as early as it can, and zero for any other cell.
+
+    No cell may come from two sources. With `follow` it does not wait for the end of a word that
+    may pause, and then pauses too. Its context holds on every beat, if the source is not `streamed`.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        inputs: Mapping[str, Block],
+        order: Array,
+        interval: int,
+        *,
+        follow: bool = False,
+        streamed: bool = False,
+        not_before: int = 0,
+        spare: int = 0,
+    ) -> None:
+        self.name, self.inputs = name, inputs
+        sources = {port: block.output for port, block in inputs.items()}
+        early = () if follow or streamed else sources
+        self.reading = reading = Reading(
+            sources, order, interval, follow=follow, early=early, not_before=not_before, spare=spare
+        )
+        filled = [store for store in reading.stores.values() if store.addressing]
+        self.merges = len(filled) > 1
+        width = max(store.source.width for store in filled or reading.stores.values())
+        self.output = Schedule(
+            order,
+            width,
+            int(reading.issued[0]) - 1,
+            reading.issued + reading.latency + self.merges,
+            steady=not any(store.follows for store in reading.stores.values()),
+            context={key: size for source in sources.values() for key, size in source.context.items()},
+        )
+        self.luts = reading.luts + self.merges * width * self.output.lanes
+        self.block_rams = reading.block_rams
+
+    def build(self) -> Any:
+        from .unit import Buffer
+
+        return Buffer(self)
+
+    def summary(self) -> str:
+        return f"{max(store.slots for store in self.reading.stores.values())} words"
+
+
+def arranged(name: str, source: Block, order: Array, interval: int, **options: Any) -> Block:
+    """The source's cells in this order: the source itself if it has that, or else a buffer."""
+    given = source.output.order
+    if given.shape[-1] == order.shape[-1] and np.array_equal(given.ravel(), order.ravel()):
+        return source
+    return BufferPlan(name, {"i": source}, order, interval, **options)

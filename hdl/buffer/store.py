@@ -1,0 +1,156 @@
+"""The RAM of a buffer, with the count of the words in it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Const, Module, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.field import Array
+from ..lib.counters import Loop, loop, tally
+from ..lib.logic import Logic, select
+from ..lib.tables import lookup_all, table
+from ..lib.truth import ANY
+from ..link import Link
+from ..target import bits
+from .layout import Addressing, Side
+from .plan import Reading, StorePlan
+
+
+class Store(wiring.Component):
+    """Keeps the words of one link, and gives the cells of the beat that the reader's counters name.
+
+    `released` says that a word may be read, and `take` begins it. Each read is an `issue`, and the
+    last of a word has `final`. The read pipeline moves only with `advance`.
+    """
+
+    def __init__(self, plan: StorePlan, reading: Reading) -> None:
+        self._plan, self._reading = plan, reading
+        link, counters = Link.of(plan.source), [max(1, bits(size)) for size in reading.order.shape[:-1]]
+        ports = {"i": In(link), "released": Out(1), "take": In(1), "behind": Out(1)}
+        ports |= {f"counter_{axis}": In(width) for axis, width in enumerate(counters)}
+        ports |= {"issue": In(1), "final": In(1), "advance": In(1)}
+        ports["cells"] = Out(data.ArrayLayout(plan.source.width, reading.order.shape[-1]))
+        super().__init__(ports | {"context": Out(link.members["context"].shape)})
+        self.counters = [getattr(self, f"counter_{axis}") for axis in range(len(counters))]
+
+    def elaborate(self, platform: Any) -> Module:
+        plan, logic, i = self._plan, Logic(), self.i
+        m, lookup = logic.m, self._reading.lookup_latency
+        beat = loop(logic, "write", plan.source.order.shape[:-1], i.valid)
+        ending = logic.wire(self.issue & self.final, "ending")
+        write_slot = loop(logic, "write_slot", [plan.slots], i.last).counters[0][: bits(plan.slots)]
+        # A word keeps its slot until its last address has reached the RAM.
+        freed = logic.wire(logic.pulse(ending, lookup, enable=self.advance) & self.advance, "freed")
+        read_slot = loop(logic, "read_slot", [plan.slots], freed).counters[0][: bits(plan.slots)]
+
+        releasing = i.last
+        if plan.release < plan.source.beats - 1:
+            place = np.unravel_index(plan.release, plan.source.order.shape[:-1])
+            there = Cat(counter == int(at) for counter, at in zip(beat.counters, place, strict=True)).all()
+            releasing = logic.wire(i.valid & there, "releasing")
+        m.d.comb += [
+            i.room.eq(tally(logic, "vacant", plan.slots, freed, i.claim, start=plan.slots)),
+            self.released.eq(tally(logic, "unread", plan.slots, releasing, self.take)),
+            self.behind.eq(self._behind(logic, releasing, ending) if plan.follows else 1),
+        ]
+        if plan.addressing:
+            banks = self._banks(logic, plan.addressing, beat, write_slot, read_slot)
+            m.d.comb += self.cells.eq(Cat(self._lanes(logic, banks)))
+        if plan.source.context:
+            memory = logic.memory("contexts", plan.slots, len(i.context.as_value()))
+            write, read = memory.write_port(), memory.read_port()
+            m.d.comb += [write.en.eq(i.last), write.addr.eq(write_slot), write.data.eq(i.context)]
+            m.d.comb += [read.en.eq(self.advance), read.addr.eq(read_slot)]
+            left = self._reading.latency - lookup - 1
+            m.d.comb += self.context.eq(logic.delay(read.data, left, "context", enable=self.advance))
+        return m
+
+    def _behind(self, logic: Logic, releasing: Value, ending: Value) -> Value:
+        """Whether the next beat to read has been written: its word is whole, or is far enough ahead."""
+        plan, i = self._plan, self.i
+        past_release = Signal(name="past_release")
+        logic.m.d.sync += past_release.eq((past_release | releasing) & ~i.last)
+        gained = logic.pulse(i.valid & (past_release | releasing), 1, "gained")
+        ended = logic.pulse(i.last, 1, "ended")
+        whole = tally(logic, "whole_words", plan.slots, ended, ending)
+        spent = self.issue & ~whole
+        return whole | tally(logic, "beats_ahead", plan.source.beats, gained, spent, clear=ended)
+
+    def _banks(
+        self, logic: Logic, addressing: Addressing, beat: Loop, write_slot: Value, read_slot: Value
+    ) -> list[Value]:
+        """Writes the RAMs, and gives the cell that each bank reads."""
+        layout, m, i = self._plan.layout, logic.m, self.i
+        size, depth = bits(addressing.depth), self._plan.slots * addressing.depth
+        sets = [range(layout.banks)] if addressing.one_memory else [[bank] for bank in range(layout.banks)]
+
+        def addresses(side: Side, name: str) -> dict[str, Array]:
+            tables = side.by_bank(layout.bank, addressing.address)
+            if side.agrees(addressing.address):
+                tables[:] = tables.max(axis=0)
+            return {f"{name}_{at}": tables[banks[0]] for at, banks in enumerate(sets)}
+
+        lanes = layout.writes.by_bank(layout.bank, layout.writes.lane)
+        sources = [np.unique(used[used >= 0]) for used in lanes]
+        tables = addresses(layout.writes, "write_address")
+        tables |= {f"bank_{bank}_lane": _index(sources[bank], used) for bank, used in enumerate(lanes)}
+        tables |= {f"writes_{at}": lanes[list(banks)].max(axis=0) >= 0 for at, banks in enumerate(sets)}
+        writing = lookup_all(logic, tables, beat.counters, "write_places")
+        tables = addresses(layout.reads, "read_address")
+        if self._reading.lookup_latency:
+            reading = lookup_all(logic, tables, self.counters, "read_places", enable=self.advance)
+        else:
+            reading = {name: table(logic, entries, self.counters, name) for name, entries in tables.items()}
+
+        valid, slot = logic.pulse(i.valid, 1, "valid"), logic.delay(write_slot, 1, "write_slot")
+        used_lanes = sorted({int(lane) for some in sources for lane in some})
+        cells = {lane: logic.register(i.cells[lane], f"cell_in_{lane}") for lane in used_lanes}
+        found = []
+        for at, banks in enumerate(sets):
+            memory = logic.memory(
+                f"bank_{at}" if len(sets) > 1 else "words", depth, layout.width * len(banks)
+            )
+            write, read = memory.write_port(), memory.read_port()
+            chosen = [select(writing[f"bank_{b}_lane"], [cells[lane] for lane in sources[b]]) for b in banks]
+            m.d.comb += [
+                write.en.eq(valid & writing[f"writes_{at}"]),
+                write.addr.eq(Cat(Cat(writing[f"write_address_{at}"], Const(0, size))[:size], slot)),
+                write.data.eq(Cat(chosen)),
+                read.en.eq(self.advance),
+                read.addr.eq(Cat(Cat(reading[f"read_address_{at}"], Const(0, size))[:size], read_slot)),
+            ]
+            found += [read.data.word_select(place, layout.width) for place in range(len(banks))]
+        return found
+
+    def _lanes(self, logic: Logic, banks: list[Value]) -> list[Value]:
+        """Each lane's cell, from its bank, or zero."""
+        layout, reading, advance = self._plan.layout, self._reading, self.advance
+        cells = np.moveaxis(layout.reads.cells, -1, 0)
+        bank_of = np.where(cells >= 0, layout.bank[cells], ANY)
+        sources = [np.unique(used[used >= 0]) for used in bank_of]
+        tables = {f"lane_{lane}_bank": _index(sources[lane], used) for lane, used in enumerate(bank_of)}
+        tables |= {f"lane_{lane}_blank": used < 0 for lane, used in enumerate(bank_of)}
+        steering = lookup_all(logic, tables, self.counters, "steering", enable=advance)
+        steering = {k: logic.delay(v, reading.latency - 2, enable=advance) for k, v in steering.items()}
+        if reading.latency > reading.lookup_latency + 2:
+            banks = [logic.register(cell, f"bank_{at}_cell", enable=advance) for at, cell in enumerate(banks)]
+        return [
+            logic.register(
+                select(steering[f"lane_{lane}_bank"], [banks[bank] for bank in some]),
+                f"cell_out_{lane}",
+                enable=advance,
+                clear=steering[f"lane_{lane}_blank"],
+            )
+            if len(some)
+            else Const(0, layout.width)
+            for lane, some in enumerate(sources)
+        ]
+
+
+def _index(choices: Array, chosen: Array) -> Array:
+    """The place of each entry among the sorted `choices`."""
+    return np.where(chosen >= 0, np.searchsorted(choices, chosen), ANY)

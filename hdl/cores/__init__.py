@@ -1,0 +1,1 @@
+"""The encoder, the decoder and the codec: the dataflow of each, and the search for its smallest plan."""

@@ -1,0 +1,199 @@
+"""The foldings of a stage of the DFT, and the stages as one unit. Plain Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...model.field import Array
+from ..block import BLANK, Block, Schedule, check_rate
+from ..buffer.plan import arranged
+from ..search import feasible, frontier
+from ..target import (
+    adder_luts,
+    bits,
+    ceil_div,
+    constant_multiplier_luts,
+    element_width,
+    multiplier_luts,
+    rom_cost,
+)
+from .lines import Lines, Transform
+
+_MOST_INTERLEAVED_BITS = 1 << 13
+_LONGEST_IN_LOGIC = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Folding:
+    """How a stage spreads its lines over hardware and time.
+
+    Each of `lanes` banks has `sums` accumulators, and reads a line once for each such set of outputs.
+    A bank works on `depth` lines at once, a cell of each in turn.
+    """
+
+    lines: Lines
+    lanes: int
+    sums: int
+    depth: int = 1
+
+    @property
+    def horner(self) -> bool:
+        return self.lines.matrices is None
+
+    @property
+    def length(self) -> int:
+        return int(self.lines.inputs.shape[1])
+
+    @property
+    def groups(self) -> int:
+        return ceil_div(len(self.lines.inputs), self.lanes * self.depth)
+
+    @property
+    def has_origin_output(self) -> bool:
+        return self.lines.origin == "output"
+
+    @property
+    def passes(self) -> int:
+        return ceil_div(self.lines.outputs.shape[1] - self.has_origin_output, self.sums)
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        """The nested counters of the input."""
+        return self.groups, self.passes, self.length, self.depth
+
+    @property
+    def clocks(self) -> int:
+        return int(np.prod(self.shape))
+
+    @property
+    def results(self) -> int:
+        """Of a bank, in one pass over a line."""
+        return self.sums + self.has_origin_output
+
+    @property
+    def serial(self) -> bool:
+        """Whether results shift out one by one during the next pass; else they leave as one beat."""
+        return self.depth == 1 and 1 < self.results <= self.length
+
+    def by_line(self, table: Array, fill: int = BLANK) -> Array:
+        """A table over the lines, indexed [group, depth, lane, ...]."""
+        missing = self.groups * self.depth * self.lanes - len(table)
+        padded = np.concatenate([table, np.full((missing, *table.shape[1:]), fill)])
+        return padded.reshape(self.groups, self.depth, self.lanes, *table.shape[1:])
+
+    @cached_property
+    def reads(self) -> Array:
+        once = np.moveaxis(self.by_line(self.lines.inputs), -1, 1)
+        return np.broadcast_to(once[:, None], (*self.shape, self.lanes))
+
+    @cached_property
+    def writes(self) -> Array:
+        outputs = self.lines.outputs
+        plain = outputs.shape[1] - self.has_origin_output
+        table = np.full((len(outputs), self.passes, self.results), BLANK)
+        table[:, np.arange(plain) // self.sums, np.arange(plain) % self.sums] = outputs[:, :plain]
+        if self.has_origin_output:
+            table[:, 0, -1] = outputs[:, -1]
+        order = np.moveaxis(self.by_line(table), 3, 1)
+        if self.serial:
+            return order[:, :, 0].swapaxes(2, 3)
+        return order.reshape(self.groups, self.passes, self.depth, -1)
+
+    @property
+    def operand_latency(self) -> int:
+        """The clocks before a cell meets the accumulators."""
+        if self.horner:
+            return (3 if self.passes > 1 else int(self.has_origin_output)) + (self.lines.origin == "input")
+        # A block RAM's data needs a register of its own.
+        return 1 + self.shares_matrices + (self.clocks > _LONGEST_IN_LOGIC)
+
+    @property
+    def shares_matrices(self) -> bool:
+        """Fibres with the same y have the same matrix, so a narrow table can point into a short ROM."""
+        return 1 < self.lines.distinct <= self.groups // 2 and self.clocks > _LONGEST_IN_LOGIC
+
+    @cached_property
+    def cost(self) -> tuple[float, int]:
+        """LUTs and block RAMs."""
+        field, lines = self.lines.field, self.lines
+        width = element_width(field)
+        steering = width * (self.serial + 0.35 * (self.depth == 1 and self.length > 1))
+        control = 4 + 1.6 * bits(self.clocks) + self.serial * (3 + bits(self.results))
+        if self.horner:
+            bank = (
+                self.sums * (constant_multiplier_luts(field) + steering)
+                + self.has_origin_output * 2.5 * width
+            )
+            twiddle = (self.passes > 1) * (self.lanes + 1.3) * multiplier_luts(field)
+            return control + self.lanes * bank + twiddle, 0
+        bank = self.sums * (multiplier_luts(field, shared=True) + steering) + 2 * adder_luts(field)
+        kinds = lines.distinct if self.shares_matrices or lines.distinct == 1 else self.groups * self.depth
+        tables = self.lanes if lines.distinct > 1 else 1
+        luts, blocks = rom_cost(kinds * self.passes * self.length, tables * self.sums * width)
+        pointer = rom_cost(self.groups * self.depth, bits(kinds))[0] if self.shares_matrices else 0
+        if kinds * self.passes * self.length == 1:
+            bank = self.sums * constant_multiplier_luts(field)
+        return control + self.lanes * bank + luts + pointer, blocks
+
+
+class StagePlan(Block):
+    """One stage, on a source that has the order `folding.reads`. It pauses when the source does."""
+
+    def __init__(self, name: str, source: Block, folding: Folding) -> None:
+        self.name, self.inputs, self.folding = name, {"i": source}, folding
+        self.luts, self.block_rams = folding.cost
+        self.latency = folding.operand_latency + 1 + folding.serial
+        """From the last cell of a line to its first result."""
+        given = source.output
+        clocks = given.clocks.reshape(folding.shape)[:, :, -1] + self.latency
+        if folding.serial:
+            clocks = clocks + np.arange(folding.results)
+        self.output = Schedule(folding.writes, given.width, given.claim, clocks.ravel(), given.steady)
+
+    def build(self) -> Any:
+        from .stage import Stage
+
+        return Stage(self)
+
+    def summary(self) -> str:
+        folding = self.folding
+        return f"{folding.lanes * folding.sums} {'constant' if folding.horner else 'general'} multipliers"
+
+
+def foldings(lines: Lines, interval: int) -> Iterator[Folding]:
+    """The smallest that keep up with the words, and some that are faster."""
+    count, length = lines.inputs.shape
+    outputs = max(1, lines.outputs.shape[1] - (lines.origin == "output"))
+    if length > interval:
+        return
+    least = ceil_div(count, interval // length)
+    found = set()
+    for lanes in {min(count, factor * least) for factor in (1, 2, 4)}:
+        groups = ceil_div(count, lanes)
+        lanes, most_passes = ceil_div(count, groups), interval // (groups * length)
+        for passes in {1, most_passes, ceil_div(most_passes, 2), ceil_div(most_passes, 4)}:
+            found.add((lanes, ceil_div(outputs, passes), 1))
+        if count * outputs * element_width(lines.field) <= _MOST_INTERLEAVED_BITS:
+            found.add((lanes, outputs, groups))
+    yield from (Folding(lines, *shape) for shape in sorted(found))
+
+
+def transform_plans(source: Block, transform: Transform, interval: int, spare: int = 0) -> list[Block]:
+    """The last stages of the good plans for this transform."""
+    ends = [source]
+    for name, lines in transform.stages.items():
+
+        def stage(before: Block, folding: Folding, name: str = name) -> Block:
+            check_rate(folding.clocks, interval)
+            follow = folding.passes == 1 and before is source
+            fed = arranged(f"{name}_buffer", before, folding.reads, interval, follow=follow, spare=spare)
+            return StagePlan(name, fed, folding)
+
+        options = list(foldings(lines, interval))
+        ends = frontier(feasible(stage, ends, options), by_order=True)
+    return ends

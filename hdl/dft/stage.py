@@ -1,0 +1,196 @@
+"""A stage of the DFT: banks of accumulators that transform lines of cells."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ..lib.arithmetic import Arithmetic
+from ..lib.counters import loop
+from ..lib.logic import Logic, Timed
+from ..lib.tables import lookup, lookup_all
+from ..link import pass_credit, ports_of
+from .plan import StagePlan
+
+
+class Stage(wiring.Component):
+    """Transforms each line of a 2-D array: every output has an accumulator that takes a cell a clock.
+
+    Horner's rule needs a constant multiplier for each. Any other matrix needs a general one, and a ROM.
+    """
+
+    def __init__(self, plan: StagePlan) -> None:
+        self._plan = plan
+        super().__init__(ports_of(plan))
+
+    def elaborate(self, platform: Any) -> Module:
+        bank = _Banks(self._plan, self.i)
+        logic, folding, o = bank.logic, self._plan.folding, self.o
+        sums = bank.by_horners_rule() if folding.horner else bank.by_matrix()
+
+        whole = folding.operand_latency + 1
+        done = logic.timed(self.i.valid & bank.ends_line.value, 0, "line_done", control=True)
+        valid, last = done.at(whole), logic.timed(self.i.last, 0, control=True).at(whole)
+        if folding.serial:
+            cells = [
+                _shift_out(logic, results, valid, f"lane_{lane}_result") for lane, results in enumerate(sums)
+            ]
+            shifting = Signal(name="shifting")
+            final = loop(logic, "result", [folding.results], shifting).final
+            logic.m.d.sync += shifting.eq(valid | (shifting & ~final))
+            valid, last = shifting, final & logic.register(last, "last_line", enable=valid, reset=True)
+        else:
+            cells = [result for results in sums for result in results]
+        assert whole + folding.serial == self._plan.latency
+        logic.m.d.comb += [
+            *pass_credit(self.i, o),
+            o.valid.eq(valid),
+            o.last.eq(last),
+            o.cells.eq(Cat(cells)),
+        ]
+        return logic.m
+
+
+def _shift_out(logic: Logic, values: list[Value], load: Value, name: str) -> Value:
+    """The values as they are at `load`, one a clock from the next."""
+    chain = values[-1]
+    for at, value in reversed(list(enumerate(values))):
+        chain = logic.register(Mux(load, value, chain), f"{name}_{at}")
+    return chain
+
+
+class _Banks:
+    """The accumulators, indexed [lane][output]. Clock 0 is the one on which a cell is on the link."""
+
+    def __init__(self, plan: StagePlan, link: Any) -> None:
+        self.logic = logic = Logic()
+        self.folding, self.field = plan.folding, plan.folding.lines.field
+        self.gf, self.clock = Arithmetic(logic, self.field), plan.folding.operand_latency
+        beat = loop(logic, "beat", self.folding.shape, link.valid)
+        self.group, self.sweep, place, self.line = beat.counters
+        self.place, self.ends_place = place, beat.ends[3]
+        self.valid = logic.timed(link.valid, 0, control=True)
+        self.ends_line = logic.timed(beat.ends[2], 0, "ends_line")
+        begins = Signal(init=1, name="begins_line")
+        with logic.m.If(link.valid & beat.ends[3]):
+            logic.m.d.sync += begins.eq(beat.ends[2])
+        self.begins_line = logic.timed(begins, 0)
+        self.cells = [logic.timed(cell, 0, f"lane_{lane}_cell") for lane, cell in enumerate(link.cells)]
+
+    def _accumulator(self, name: str, update: Any) -> Value:
+        """sum ← update(sum), from zero at the start of each line. It holds a sum for each line in work."""
+        logic, depth, valid = self.logic, self.folding.depth, self.valid.at(self.clock)
+        total = Signal(self.gf.width, name=name, reset_less=True)
+        if self.folding.length == 1:
+            before = self.gf.zero
+        elif depth == 1:
+            before = logic.wire(Mux(self.begins_line.at(self.clock), 0, total), f"{name}_so_far")
+        else:
+            # The line's next turn comes as this sum leaves the chain, so the chain's end can clear it.
+            before = logic.delay(total, depth - 2, enable=valid)
+            before = logic.register(
+                before, f"{name}_so_far", enable=valid, clear=self._next_begins(), reset=True
+            )
+        with logic.m.If(valid):
+            logic.m.d.sync += total.eq(update(before))
+        return total
+
+    def _next_begins(self) -> Value:
+        if "next_begins" not in self.logic.shared:
+            value = Mux(self.ends_place, self.ends_line.value, self.begins_line.value)
+            self.logic.shared["next_begins"] = self.logic.timed(value, 0, "next_begins_line")
+        return self.logic.shared["next_begins"].at(self.clock)
+
+    def by_horners_rule(self) -> list[list[Value]]:
+        folding, gf, origin = self.folding, self.gf, self.folding.lines.origin
+        twiddle, banks = self._twiddle() if folding.passes > 1 else None, []
+
+        def step(ratio: Any, addend: Value, total: Value) -> Value:
+            return gf.times(ratio, total, addend)
+
+        for lane, cell in enumerate(self.cells):
+            name = f"lane_{lane}"
+            if origin == "output":
+                cell = self._less_first(cell, name)
+            if twiddle:
+                cell = twiddle.then(gf.mul(cell.at(twiddle.clock), twiddle.value), f"{name}_twiddled")
+            first = rest = cell
+            if origin == "input":
+                # At x = 0 every power but the zeroth vanishes.
+                at_zero = self.begins_line.at(cell.clock)
+                later = self.logic.delay(self.sweep.any(), cell.clock, "later_pass")
+                first = cell.then(cell.value, f"{name}_addend_0", clear=at_zero & later)
+                rest = cell.then(cell.value, f"{name}_addend", clear=at_zero)
+            sums = []
+            for at, ratio in enumerate(self.field.exp(np.arange(folding.sums))):
+                addend = (rest if at else first).at(self.clock)
+                sums.append(self._accumulator(f"{name}_sum_{at}", partial(step, ratio, addend)))
+            banks.append(sums + [cell.at(self.clock + 1)] * (origin == "output"))
+        return banks
+
+    def _less_first(self, cell: Timed, name: str) -> Timed:
+        """The line with its first cell taken from its last, so that x = 0 is like any other x."""
+        valid, ends = self.valid.value, self.ends_line.value
+        first = self.logic.delay(
+            cell.value, self.folding.depth, f"{name}_first", enable=valid & (self.begins_line.value | ends)
+        )
+        return cell.then(self.gf.sub(cell.value, Mux(ends, first, 0)), f"{name}_less_first")
+
+    def _twiddle(self) -> Timed:
+        """What a cell is multiplied by, so that the same bank yields the outputs of a later pass."""
+        logic, folding, field, gf = self.logic, self.folding, self.field, self.gf
+        powers = folding.sums * np.arange(folding.passes)
+        tables = {
+            "first_twiddle": field.exp((folding.length - 1) * powers),
+            "twiddle_ratio": field.exp(-powers),
+        }
+        first, ratio = lookup_all(
+            logic, {k: gf.pack(v) for k, v in tables.items()}, [self.sweep], "twiddles", gf.width
+        ).values()
+        factor = Signal(gf.width, name="twiddle", reset_less=True)
+        with logic.m.If(self.valid.at(1)):
+            logic.m.d.sync += factor.eq(Mux(self.begins_line.at(1), first, gf.mul(ratio, factor)))
+        return logic.timed(factor, 2)
+
+    def by_matrix(self) -> list[list[Value]]:
+        gf, banks = self.gf, []
+        for lane, (cell, column) in enumerate(zip(self.cells, self._columns(), strict=True)):
+            parts = enumerate(gf.multiples(cell.at(self.clock - 1)))
+            multiples = [self.logic.register(part, f"lane_{lane}_multiple_{at}") for at, part in parts]
+            products = [partial(gf.scale, multiples, entry.at(self.clock)) for entry in column]
+            banks.append([self._accumulator(f"lane_{lane}_sum_{at}", add) for at, add in enumerate(products)])
+        return banks
+
+    def _columns(self) -> list[list[Timed]]:
+        """Indexed [lane][output]: the entries of the matrix that the cell is multiplied by."""
+        logic, folding, gf = self.logic, self.folding, self.gf
+        assert folding.lines.matrices
+        matrices = gf.pack(folding.lines.matrices())
+        lines, outputs, _ = matrices.shape
+        matrices = np.pad(matrices, ((0, 0), (0, folding.passes * folding.sums - outputs), (0, 0)))
+        if lines == 1:
+            matrices = np.broadcast_to(matrices, (1, 1, folding.lanes, *matrices.shape[1:]))
+        else:
+            matrices = folding.by_line(matrices, 0)
+        axes, clock = [self.group, self.line, self.sweep, self.place], 1
+        if folding.shares_matrices:
+            flat = matrices.reshape(matrices.shape[0] * matrices.shape[1], -1)
+            distinct, which = np.unique(flat, axis=0, return_inverse=True)
+            kind = lookup(logic, which.reshape(matrices.shape[:2]), axes[:2], "matrix_number")
+            matrices = distinct.reshape(-1, 1, *matrices.shape[2:])
+            axes, clock = [kind, Const(0), logic.delay(self.sweep), logic.delay(self.place)], 2
+        entries = matrices.reshape(*matrices.shape[:3], folding.passes, folding.sums, folding.length)
+        tables = {
+            f"lane_{lane}_entry_{at}": entries[:, :, lane, :, at]
+            for lane in range(folding.lanes)
+            for at in range(folding.sums)
+        }
+        found = [
+            logic.timed(entry, clock)
+            for entry in lookup_all(logic, tables, axes, "matrix", gf.width).values()
+        ]
+        return [found[lane * folding.sums : (lane + 1) * folding.sums] for lane in range(folding.lanes)]

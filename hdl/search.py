@@ -1,0 +1,50 @@
+"""The search over plans: each unit extends the few dataflows that no other beats in both area and time."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from itertools import product
+from typing import Any, TypeVar
+
+from .block import Block, TooSlow, upstream
+from .target import BLOCK_RAM_LUTS
+
+_MOST_KEPT = 5
+_Plan = TypeVar("_Plan")
+
+
+def area(*ends: Block) -> float:
+    """Of whole dataflows, in LUTs, with block RAM at its price."""
+    return sum(block.luts + BLOCK_RAM_LUTS * block.block_rams for block in upstream(ends))
+
+
+def feasible(plan: Callable[..., _Plan], *choices: Iterable[Any]) -> Iterator[_Plan]:
+    """`plan` of each combination of the choices that keeps up with the words."""
+    for combination in product(*choices):
+        with suppress(TooSlow):
+            yield plan(*combination)
+
+
+def frontier(ends: Iterable[Block], by_order: bool = False) -> list[Block]:
+    """A few of the dataflows that no smaller one finishes before, with the smallest and the fastest.
+
+    What follows costs more or less by the width of its input, so `by_order` compares only like with like.
+    """
+    kinds = defaultdict(list)
+    for end in ends:
+        kinds[(end.output.lanes, end.output.steady) if by_order else None].append(end)
+    kept = []
+    for kind in kinds.values():
+        best: list[Block] = []
+        for end in sorted(kind, key=lambda end: (area(end), end.output.last)):
+            if not best or end.output.last < best[-1].output.last:
+                best.append(end)
+        while len(best) > (2 if by_order else _MOST_KEPT):
+            # The one that gains least over its smaller neighbour goes.
+            del best[
+                min(range(1, len(best) - 1), key=lambda at: best[at - 1].output.last - best[at].output.last)
+            ]
+        kept += best
+    return kept

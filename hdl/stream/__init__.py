@@ -1,0 +1,1 @@
+"""The two ends of a core, where streams with a handshake meet its links."""

@@ -1,0 +1,87 @@
+"""The way into a core."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In
+
+from ..lib.arithmetic import Arithmetic
+from ..lib.counters import loop
+from ..lib.logic import Logic
+from ..link import ports_of
+from .payload import by_lane, input_stream
+from .plan import FramerPlan
+
+
+class Framer(wiring.Component):
+    """Cuts the input stream into whole words of field elements.
+
+    A short word is filled with zeros, and a value outside the field becomes zero; either makes the
+    word `malformed`. A word begins only once room for it has been claimed, so none of its beats waits.
+    """
+
+    def __init__(self, plan: FramerPlan) -> None:
+        self._plan = plan
+        super().__init__({"i": In(input_stream(plan.ports))} | ports_of(plan))
+
+    def elaborate(self, platform: Any) -> Module:
+        plan, logic, i, o = self._plan, Logic(), self.i, self.o
+        m, beats = logic.m, plan.output.beats
+        first, filling, claimed = Signal(init=1, name="first"), Signal(name="filling"), Signal(name="claimed")
+        taken = logic.wire(i.valid & i.ready, "taken")
+        step = logic.wire(taken | filling, "step")
+        beat = loop(logic, "beat", [beats], step)
+
+        # The claim comes as late as lets the next word follow without a gap.
+        wanted = ~claimed | step if beats == 1 else ~claimed & (first | beat.final)
+        m.d.comb += o.claim.eq(o.room & wanted)
+        has_room = logic.wire(o.claim | (claimed & ~(step & first)), "has_room")
+
+        complete = beat.final
+        if plan.message is not None:
+            decode = Mux(first, i.payload.decode, o.context.decode)
+            complete = logic.wire(complete | (~decode & (beat.counters[0] == plan.message - 1)), "complete")
+            m.d.comb += o.context.decode.eq(logic.register(i.payload.decode, "decode", enable=step & first))
+        if plan.ports.id_bits:
+            m.d.comb += o.context.id.eq(logic.register(i.payload.id, "id", enable=step & first))
+        fills = logic.wire(~beat.final & (filling | i.payload.last | complete), "fills")
+        m.d.sync += claimed.eq(has_room)
+        with m.If(step):
+            m.d.sync += [first.eq(beat.final), filling.eq(fills)]
+        with m.If(Mux(step, beat.final, first)):
+            m.d.sync += i.ready.eq(has_room)
+        with m.Elif(step & fills):
+            m.d.sync += i.ready.eq(0)
+
+        faulty = self._cells(logic, filling, beat.final) | (i.payload.last & ~complete)
+        malformed = Signal(name="malformed", reset_less=True)
+        with m.If(taken):
+            m.d.sync += malformed.eq(faulty | (malformed & ~first))
+        m.d.comb += [
+            o.valid.eq(logic.register(step, "valid", reset=True)),
+            o.last.eq(logic.register(step & beat.final, "last", reset=True)),
+            o.context.malformed.eq(malformed),
+        ]
+        return m
+
+    def _cells(self, logic: Logic, filling: Value, final: Value) -> Value:
+        """Drives the cells, and gives whether a symbol that the word needs is missing or no element."""
+        plan, payload, q = self._plan, self.i.payload, self._plan.code.field.q
+        gf, ports, faults = Arithmetic(logic, plan.code.field), plan.ports, []
+        for lane, symbol in enumerate(by_lane(payload.symbol, ports)):
+            beyond = final if plan.output.order[-1, lane] < 0 else Const(0)
+            missing = payload.last & ~payload.keep[: lane + 1].all() if ports.lanes > 1 else Const(0)
+            outside = symbol >= q if q & (q - 1) else Const(0)
+            faults.append((missing | outside) & ~beyond)
+            absent = logic.wire(filling | missing | beyond, f"absent_{lane}")
+            element = gf.from_symbol(symbol, plan.code.symbols)
+            cell = [logic.register(element, f"element_{lane}", clear=absent | outside, width=gf.width)]
+            if ports.erasures:
+                cell.append(
+                    logic.register(by_lane(payload.erased, ports)[lane], f"erased_{lane}", clear=absent)
+                )
+            logic.m.d.comb += self.o.cells[lane].eq(Cat(cell))
+        return Cat(faults).any()

@@ -1,0 +1,146 @@
+"""The plans of the way into a core and of the way out. Plain Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...model.description import Description
+from ..block import Block, Schedule, in_beats
+from ..buffer.plan import Reading
+from ..target import adder_luts, bits, constant_multiplier_luts, element_width
+
+
+@dataclass(frozen=True)
+class Ports:
+    """What the two streams of a core carry."""
+
+    symbol_bits: int
+    lanes: int = 1
+    erasures: bool = False
+    both_ways: bool = False
+    id_bits: int = 0
+    corrections: bool = False
+    words: int = 1
+    """In a frame."""
+
+
+class FramerPlan(Block):
+    """Cuts the input into words of `length` cells: a field element each, and above it the erasure flag.
+
+    A codec's words to encode have only `message` symbols, and zeros follow them.
+    """
+
+    name = "framer"
+
+    def __init__(self, code: Description, ports: Ports, length: int, message: int | None = None) -> None:
+        self.code, self.ports, self.length, self.message = code, ports, length, message
+        self.inputs = {}
+        order, width = in_beats(np.arange(length), ports.lanes), element_width(code.field)
+        context = {"malformed": 1} | ({"decode": 1} if ports.both_ways else {})
+        context |= {"id": ports.id_bits} if ports.id_bits else {}
+        clocks = 1 + np.arange(len(order))
+        self.output = Schedule(order, width + ports.erasures, -1, clocks, steady=False, context=context)
+        self.luts = 12 + 1.5 * bits(len(order)) + ports.lanes * (2 + _conversion_luts(code))
+
+    def build(self) -> Any:
+        from .framer import Framer
+
+        return Framer(self)
+
+    def summary(self) -> str:
+        return f"{self.output.beats} beats a word"
+
+    def symbols(self, name: str, context: Iterable[str] = ()) -> Block:
+        return PartPlan(name, self, 0, element_width(self.code.field), context)
+
+    def flags(self, name: str = "flags") -> Block:
+        return PartPlan(name, self, element_width(self.code.field), 1)
+
+
+class PartPlan(Block):
+    """Some bits of each cell of a link, and some of its context. It is only wires."""
+
+    luts = 0
+
+    def __init__(self, name: str, source: Block, low: int, width: int, context: Iterable[str] = ()) -> None:
+        self.name, self.inputs, self.low = name, {"i": source}, low
+        kept = {key: source.output.context[key] for key in context}
+        self.output = replace(source.output, width=width, context=kept)
+
+    def build(self) -> Any:
+        from .part import Part
+
+        return Part(self)
+
+    def summary(self) -> str:
+        return ""
+
+
+@dataclass(frozen=True)
+class Term:
+    """One source of the symbols that leave. A cell that it does not have counts as zero."""
+
+    source: Block
+    subtract: bool = False
+    decode: bool | None = None
+    """In a codec, whether it counts when decoding or when encoding; None for both."""
+    corrects: bool = False
+    """Whether a failed word leaves without it."""
+
+
+class OutputPlan(Block):
+    """Keeps the terms of each word until all are there, and sends their sum with the word's status.
+
+    `cells`: those that leave, in order. `decoded`: in a codec, how many of them a decoded word has.
+    `late`: terms that need not be there until their first cell is sent.
+    With `cut_through` a word may begin to leave before its verdict.
+    """
+
+    name = "output"
+
+    def __init__(
+        self,
+        code: Description,
+        ports: Ports,
+        terms: Mapping[str, Term],
+        cells: Any,
+        interval: int,
+        *,
+        decoded: int | None = None,
+        late: Iterable[str] = (),
+        cut_through: bool = False,
+        spare: int = 0,
+    ) -> None:
+        self.code, self.ports, self.terms, self.decoded, self.cut_through = (
+            code,
+            ports,
+            terms,
+            decoded,
+            cut_through,
+        )
+        self.inputs = {name: term.source for name, term in terms.items()}
+        sources = {name: block.output for name, block in self.inputs.items()}
+        order, early = in_beats(cells, ports.lanes), () if cut_through else sources
+        self.reading = Reading(sources, order, interval, early=early, late=tuple(late), spare=spare)
+        clocks = self.reading.issued + self.reading.latency + 1
+        self.output = Schedule(order, ports.symbol_bits, int(clocks[0]), clocks)
+        lane = adder_luts(code.field) * (1 + len(terms) // 3) + _conversion_luts(code)
+        self.luts, self.block_rams = self.reading.luts + 4 + ports.lanes * lane, self.reading.block_rams
+
+    def build(self) -> Any:
+        from .output import Output
+
+        return Output(self)
+
+    def summary(self) -> str:
+        return f"{max(store.slots for store in self.reading.stores.values())} words"
+
+
+def _conversion_luts(code: Description) -> float:
+    """Between the symbols that users see and field elements."""
+    plain = code.symbols is None and (code.field.p == 2 or code.field.degree == 1)
+    return 0 if plain else constant_multiplier_luts(code.field)
