@@ -194,6 +194,7 @@ class Bench:
         span = (len(starts) - 1) * 2 // 3
         # Several pipelines give their words in bursts, so only whole rounds show the rate.
         plan = getattr(core, "_plan", None)
+        plan = plan if hasattr(plan, "copies") else None
         span -= span % (plan.copies if plan else 1)
         if span:
             clocks = int(starts[-1] - starts[-span - 1])

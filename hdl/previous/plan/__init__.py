@@ -19,6 +19,7 @@ def describe(
     systematic: bool = True,
     output: str = "message",
     clocks_per_symbol: int = 1,
+    **_: object,
 ) -> list[str]:
     """The plan of one core, as lines for people."""
     if core == "encoder":
