@@ -6,7 +6,7 @@ import hashlib
 import json
 from binascii import crc_hqx
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import astuple, dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -64,7 +64,7 @@ class Identity:
         return None
 
     def __bytes__(self) -> bytes:
-        fields = [VERSION, self.spec, self.digest, self.cores, *asdict(self.options).values()]
+        fields = [VERSION, self.spec, self.digest, self.cores, *astuple(self.options)[:4]]
         return json.dumps(fields, separators=(",", ":")).encode()
 
     @property

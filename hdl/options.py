@@ -46,12 +46,12 @@ class CoreOptions:
         self._whole("symbols_per_clock", "symbols a clock", MAX_SYMBOLS_PER_CLOCK)
         self._whole("id_bits", "the bits of an id", MAX_ID_BITS, least=0)
         if self.latency is not None:
-            self._whole("latency", "the latency", 1 << 40)
+            self._whole("latency", "the latency")
 
-    def _whole(self, name: str, what: str, most: int, least: int = 1) -> None:
+    def _whole(self, name: str, what: str, most: int | None = None, least: int = 1) -> None:
         value = getattr(self, name)
-        if not isinstance(value, int | np.integer) or not least <= value <= most:
-            limits = f"from {least} to {most}" if most < 1 << 32 else f"of {least} or more"
+        if not isinstance(value, int | np.integer) or not least <= value <= (most or value):
+            limits = f"of {least} or more" + (f", up to {most}" if most else "")
             raise ValueError(f"{what} must be a whole number {limits}, not {value!r}")
         object.__setattr__(self, name, int(value))
 
