@@ -8,6 +8,7 @@ BLOCK_RAM_LUTS = 40
 """What a plan will pay in LUTs to save a block RAM. It is low, as LUTs are the headline."""
 ROM_LUTS = 120
 """A table goes into block RAM if that saves so many LUTs for each."""
+_LONGEST_SHIFT = 48
 _BLOCK_RAM_SHAPES = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
 
 
@@ -22,6 +23,14 @@ def ceil_div(x: int, y: int) -> int:
 
 def power_of_two(least: int) -> int:
     return 1 << bits(max(least, 1))
+
+
+def timer_spans(clocks: int, spacing: int) -> list[int]:
+    """The counters that delay pulses at least `spacing` apart; none where plain registers are cheaper."""
+    count = ceil_div(clocks, spacing)
+    if clocks <= _LONGEST_SHIFT * count:
+        return []
+    return [(clocks + at) // count for at in range(count)]
 
 
 def element_width(field: Field) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.field import Array
 from ..block import Block, Schedule, check_rate
-from ..target import bits, ceil_div, power_of_two, ram_cost
+from ..target import bits, ceil_div, power_of_two, ram_cost, timer_spans
 from .layout import Addressing, Layout
 
 _RELEASE_LATENCY = 2
@@ -33,11 +33,14 @@ class StorePlan:
     needed_from: int
     follows: bool
     """Whether reading stays `release` beats behind a source that may pause."""
+    wait: int
+    """The clocks by which the release is put off, so that a late source causes no gap."""
 
     @property
     def cost(self) -> tuple[float, int]:
         context = sum(self.source.context.values())
         luts = 8 + 4 * bits(self.slots) + (ram_cost(self.slots, context)[0] if context else 0)
+        luts += sum(3 + 1.6 * bits(span) for span in timer_spans(self.wait, self.source.beats))
         if self.addressing is None:
             return luts, 0
         memory, blocks = self.addressing.cost
@@ -50,6 +53,7 @@ class Reading:
 
     `early`: sources whose context is wanted with the first beat, not just with the last.
     `late`: sources that are not waited for until the first beat that has one of their cells.
+    Reading still starts no sooner than lets it reach them without a pause, if no source pauses.
     `not_before`: when the sink has room at the latest, if that can be after the cells are there.
     `spare`: words to hold beyond those that the schedule needs.
     """
@@ -70,7 +74,9 @@ class Reading:
         check_rate(self.beats, interval)
         layouts = {name: Layout.of(source.order, order, source.width) for name, source in sources.items()}
         needed = {name: int(layouts[name].reads.beat.min()) if name in late else 0 for name in sources}
-        follows = {name: follow and not source.steady for name, source in sources.items()}
+        follows = {
+            name: follow and not source.steady and name not in late for name, source in sources.items()
+        }
         releases = {
             name: self._release(source, layouts[name], needed[name], follows[name], name in early)
             for name, source in sources.items()
@@ -80,6 +86,13 @@ class Reading:
             for name, source in sources.items()
         }
         """For each source, from when on it lets the first beat be issued, and all others follow it."""
+        waits = dict.fromkeys(sources, 0)
+        pacer = max((name for name in sources if not needed[name]), key=self.ready.__getitem__, default=None)
+        if pacer and any(needed.values()):
+            clocks, due = sources[pacer].clocks, max(self.ready.values()) - _RELEASE_LATENCY
+            releases[pacer] = int(np.searchsorted(clocks, due, side="right")) - 1
+            waits[pacer] = due - int(clocks[releases[pacer]])
+            follows[pacer] &= releases[pacer] < len(clocks) - 1
         self.issued = max(*self.ready.values(), not_before + 1) + np.arange(self.beats)
         """For each beat, the clock on which the counters point at it."""
         for name, source in sources.items():
@@ -93,7 +106,14 @@ class Reading:
             slots = power_of_two(ceil_div(self.issued[-1] + 2 - source.claim, interval) + spare)
             addressing = layouts[name].addressing(slots) if layouts[name].size else None
             self.stores[name] = StorePlan(
-                source, layouts[name], addressing, slots, releases[name], needed[name], follows[name]
+                source,
+                layouts[name],
+                addressing,
+                slots,
+                releases[name],
+                needed[name],
+                follows[name],
+                waits[name],
             )
 
     def _release(self, source: Schedule, layout: Layout, needed: int, follows: bool, early: bool) -> int:

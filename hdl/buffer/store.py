@@ -10,7 +10,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.field import Array
-from ..lib.counters import Loop, loop, tally
+from ..lib.counters import Loop, loop, tally, timer
 from ..lib.logic import Logic, select
 from ..lib.tables import lookup_all, table
 from ..lib.truth import ANY
@@ -52,9 +52,10 @@ class Store(wiring.Component):
             place = np.unravel_index(plan.release, plan.source.order.shape[:-1])
             there = Cat(counter == int(at) for counter, at in zip(beat.counters, place, strict=True)).all()
             releasing = logic.wire(i.valid & there, "releasing")
+        due = timer(logic, "release_wait", releasing, plan.wait, plan.source.beats)
         m.d.comb += [
             i.room.eq(tally(logic, "vacant", plan.slots, freed, i.claim, start=plan.slots)),
-            self.released.eq(tally(logic, "unread", plan.slots, releasing, self.take)),
+            self.released.eq(tally(logic, "unread", plan.slots, due, self.take)),
             self.behind.eq(self._behind(logic, releasing, ending) if plan.follows else 1),
         ]
         if plan.addressing:
@@ -63,7 +64,9 @@ class Store(wiring.Component):
         if plan.source.context:
             memory = logic.memory("contexts", plan.slots, len(i.context.as_value()))
             write, read = memory.write_port(), memory.read_port()
-            m.d.comb += [write.en.eq(i.last), write.addr.eq(write_slot), write.data.eq(i.context)]
+            # What the source knows from its first beat on, such as the word's id, is then there at once.
+            m.d.comb += write.en.eq(i.last | releasing if plan.follows else i.last)
+            m.d.comb += [write.addr.eq(write_slot), write.data.eq(i.context)]
             m.d.comb += [read.en.eq(self.advance), read.addr.eq(read_slot)]
             left = self._reading.latency - lookup - 1
             m.d.comb += self.context.eq(logic.delay(read.data, left, "context", enable=self.advance))

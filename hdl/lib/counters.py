@@ -8,6 +8,7 @@ from typing import Any
 
 from amaranth import Cat, Const, Mux, Signal, Value
 
+from ..target import timer_spans
 from .logic import Logic, increment
 
 _LONGEST_THERMOMETER = 4
@@ -49,6 +50,17 @@ def loop(logic: Logic, name: str, sizes: Sequence[int], step: Any, restart: Any 
 def _reached(counter: Value, value: int) -> Value:
     """Counting up from zero, a value is the first to have all of its ones set."""
     return Cat(counter[bit] for bit in range(len(counter)) if value >> bit & 1).all()
+
+
+def timer(logic: Logic, name: str, pulse: Value, clocks: int, spacing: int) -> Value:
+    """A pulse so many clocks later. Pulses come at least `spacing` apart."""
+    spans = timer_spans(clocks, spacing)
+    for at, span in enumerate(spans):
+        running = Signal(name=f"{name}_{at}_running")
+        final = loop(logic, f"{name}_{at}", [span], running).final
+        logic.m.d.sync += running.eq(pulse | (running & ~final))
+        pulse = final
+    return logic.pulse(pulse, clocks - sum(spans), name)
 
 
 def rotation(logic: Logic, name: str, size: int, step: Any) -> Value:

@@ -43,7 +43,7 @@ class Output(wiring.Component):
             "symbol": Cat(self._symbols(logic, reader, decode, Const(0) if plan.cut_through else failed)),
             "last": last,
             "failed": failed,
-            "malformed": reader.context("malformed") & (last if plan.cut_through else 1),
+            "malformed": reader.context("malformed") & (last if plan.cut_through or plan.flowing else 1),
             "errors": Mux(judged, reader.context("errors"), 0),
         }
         if plan.ports.both_ways:

@@ -97,7 +97,8 @@ class OutputPlan(Block):
 
     `cells`: those that leave, in order. `decoded`: in a codec, how many of them a decoded word has.
     `late`: terms that need not be there until their first cell is sent.
-    With `cut_through` a word may begin to leave before its verdict.
+    With `cut_through` a word may begin to leave before its verdict. With `flowing` it may begin
+    to leave while it still arrives, and is `malformed` on its last beat alone.
     """
 
     name = "output"
@@ -113,6 +114,7 @@ class OutputPlan(Block):
         decoded: int | None = None,
         late: Iterable[str] = (),
         cut_through: bool = False,
+        flowing: bool = False,
         spare: int = 0,
     ) -> None:
         self.code, self.ports, self.terms, self.decoded, self.cut_through = (
@@ -122,10 +124,13 @@ class OutputPlan(Block):
             decoded,
             cut_through,
         )
+        self.flowing = flowing
         self.inputs = {name: term.source for name, term in terms.items()}
         sources = {name: block.output for name, block in self.inputs.items()}
-        order, early = in_beats(cells, ports.lanes), () if cut_through else sources
-        self.reading = Reading(sources, order, interval, early=early, late=tuple(late), spare=spare)
+        order, early = in_beats(cells, ports.lanes), () if cut_through or flowing else sources
+        self.reading = Reading(
+            sources, order, interval, follow=flowing, early=early, late=tuple(late), spare=spare
+        )
         clocks = self.reading.issued + self.reading.latency + 1
         self.output = Schedule(order, ports.symbol_bits, int(clocks[0]), clocks)
         lane = adder_luts(code.field) * (1 + len(terms) // 3) + _conversion_luts(code)
