@@ -83,6 +83,7 @@ TABLES = [
 OPEN_HEADERS = [
     (",data\n0,200\n1,201\n2,202", "'', 'data'"),
     (",s0,s1\n0,200,201", "'', 's0', 's1'"),
+    (",a,b\n0,1f,20", "'', 'a', 'b'"),
     (",0,1\n0,200,201", "'', '0', '1'"),
     ("   data\n0   200\n1   201\n2   202", "'', 'data'"),
     ("Zeit;Wert\n0;200\n10;201\n20;202", "'Zeit', 'Wert'"),
@@ -108,6 +109,7 @@ TITLES = [
     ("d0,d1,d2\n10,20,30", "", "line 1: 'd0,d1,d2' is ambiguous"),
     ("d0,d1,d2\n10,2f,30", "--format|hex", "is ambiguous"),
     ("a,b,c\n10,20,30", "", "is ambiguous"),
+    ("a,b,c\n1f,20,30", "", "is ambiguous"),
     ("decade\n10\n20\n30", "", "is ambiguous"),
     ("d0,d1,d2\n10,20,30", "--format|dec", [10, 20, 30]),
     ("d0,d1,d2\n200,201,202", "", WORD),

@@ -56,6 +56,7 @@ FORMS = {
     "readmemh.hex": "// 0x00000000\n@0\n" + text("{:02x}", "\n"),
     "addresses.HEX": "".join(f"@{at:03X} {v:X}\n" for at, v in enumerate(CAPTURE.flat)),
     "hex-by-content.txt": text("{:02X}"),
+    "unspaced.txt": text("{:02x}", ""),
     "verilog.txt": text("8'h{:x}"),
     "array.npy": saved(np.save),
     "flat-by-content": saved(np.save, CAPTURE.ravel().astype(">i4")),
@@ -233,7 +234,7 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
 @pytest.mark.parametrize(
-    "name", ["raw.bin", "plain.txt", "one-line.txt", "hex-by-content.txt", "fortran.npy"]
+    "name", ["raw.bin", "plain.txt", "one-line.txt", "hex-by-content.txt", "unspaced.txt", "fortran.npy"]
 )
 def test_a_hundred_megabytes_stream_in_under_three_hundred(tmp_path, name):
     piece = FORMS[name] if name != "one-line.txt" else FORMS[name] + " "

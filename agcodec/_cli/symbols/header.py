@@ -164,11 +164,15 @@ def _heads_the_rest(first: Header, rows: list[str], radix: int | None, request: 
     if not is_data(rows[0]):
         unknowns = all(len(name) > 1 and (is_number(name) or UNKNOWN.fullmatch(name)) for name in names)
         return series or (len(names) > 1 and not unknowns)
-    if not all(name.isalnum() and name[0].isalpha() for name in names):
+    if not all(name.isalnum() and name[0].isalpha() for name in names if name):
         return False
-    counted = series and names[0][-1] in "01" and not is_series([*names, *rest[:1]])
+    if "" in names:
+        return not names[0] and bool(cells(rows[1], first.delimiter)[0])
+    alphabet = len(names) > 1 and list(map(str.lower, names)) == list("abcdef"[: len(names)])
+    numbered = series and names[0][-1] in "01" and not is_series([*names, *rest[:1]])
+    counted = numbered or (alphabet and request.q > 16)
     wordlike = all(re.fullmatch(r"(?!(.)\1)[a-f]{3,}[0-9]?", name.lower()) for name in names)
-    lettered = len(names) > 1 and (len(rows) > 2 or "".join(names).lower() in "abcdef")
+    lettered = alphabet or (len(names) > 1 and len(rows) > 2)
     if not (counted or wordlike or lettered):
         return False
 
