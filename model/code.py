@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import coding
+from . import coding, limits
 from .description import Description
 from .field import Array
+from .frames import Frame, gather, scatter
+from .inputs import as_array, checked_flags, checked_symbols
+from .linear import row_reduce
 from .ops.transform import transform
 
 # Words are processed in chunks of about this many cells, which bounds memory and suits the cache.
@@ -25,8 +27,17 @@ class DecodeResult:
     codeword: NDArray[np.int64]
     message: NDArray[np.int64]
     failed: NDArray[np.bool_]
+    """Whether some word of the frame failed."""
     errors: NDArray[np.int64]
-    """The number of symbols changed; 0 on failure."""
+    """The number of symbols changed; a failed word has none."""
+    word_failed: NDArray[np.bool_] = None  # type: ignore[assignment]
+    word_errors: NDArray[np.int64] = None  # type: ignore[assignment]
+    """The last two for each word of a frame, on a last axis. By default a frame is one word."""
+
+    def __post_init__(self) -> None:
+        for name, whole in (("word_failed", self.failed), ("word_errors", self.errors)):
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, np.asarray(whole)[..., None])
 
 
 class Code:
@@ -40,9 +51,11 @@ class Code:
     [1, 0, 0, 0]
     """
 
-    def __init__(self, description: Description, name: str | None = None) -> None:
+    def __init__(self, description: Description, name: str | None = None, frame: Frame | None = None) -> None:
         self._description = description
-        self._name = name or f"{description.family}_{description.n}_{description.k}"
+        """One whole word, in codeword order."""
+        self._frame = frame or Frame(description.n, description.k)
+        self._name = name or f"{description.family}_{self.n}_{self.k}"
 
     def __repr__(self) -> str:
         return f"<Code ({self.n}, {self.k}) {self._description.spec}>"
@@ -64,107 +77,151 @@ class Code:
 
     @property
     def n(self) -> int:
-        """Symbols in a codeword."""
-        return self._description.n
+        """Symbols in a codeword as it is sent; with `interleave`, in a frame."""
+        return self._frame.length
 
     @property
     def k(self) -> int:
         """Symbols in a message."""
-        return self._description.k
+        return self._frame.message_length
 
     @property
     def d(self) -> int:
-        """The designed distance."""
-        return self._description.d
+        """The designed distance of a word."""
+        return self._description.d - len(self._frame.punctured)
 
     @property
     def t(self) -> int:
-        """The number of errors that are always corrected."""
+        """The number of errors in a word that are always corrected."""
         return (self.d - 1) // 2
 
     @property
     def points(self) -> NDArray[np.int64]:
-        """The point (x, y) of each symbol, in codeword order."""
-        return self._description.points.xy.astype(np.int64)
+        """The point (x, y, …) of each symbol, in the order of the wire."""
+        points = self._description.points.xy[self._frame.positions]
+        return np.repeat(points, self._frame.interleave, axis=0).astype(np.int64)
 
-    def encode(self, messages: ArrayLike | bytes, systematic: bool = True) -> NDArray[np.int64]:
-        """Codewords (..., n) for messages (..., k)."""
-        code = self._description
-        batch, shape = self._batch(messages, self.k, "message")
+    @property
+    def check_matrix(self) -> NDArray[np.int64]:
+        """(n − k, n): independent rows, whose products with just the codewords are zero."""
+        code, frame = self._description, self._frame
+        limits.check("the size of the check matrix", (self.n - self.k) * self.n, limits.MATRIX)
+        matrix = code.points.matrix(code.known)
+        if len(matrix) > code.n - code.k:
+            matrix = matrix[row_reduce(code.field, matrix[:, code.k :].T)[1]]
+        if lost := [code.k + place for place in frame.punctured]:
+            matrix = row_reduce(code.field, np.hstack([matrix[:, lost], matrix]))[0][len(lost) :, len(lost) :]
+        blocks = np.kron(matrix[:, frame.positions], np.eye(frame.interleave, dtype=matrix.dtype))
+        return code.to_symbols(blocks).astype(np.int64)
+
+    @property
+    def generator_matrix(self) -> NDArray[np.int64]:
+        """(k, n): row i is the systematic codeword of the message with the field's 1 in place i."""
+        limits.check("the size of the generator matrix", self.k * self.n, limits.MATRIX)
+        return self.encode(self._description.to_symbols(np.eye(self.k, dtype=np.uint8)))
+
+    def encode(
+        self, messages: ArrayLike | bytes, systematic: bool = True, variable_length: bool = False
+    ) -> NDArray[np.int64]:
+        """Codewords (..., n) for messages (..., k). With `variable_length`, both may be shorter."""
+        code, messages = self._description, as_array(messages)
+        lacking = self._lacking(messages, self.k, "message", systematic) if variable_length else 0
+        frame = self._frame.shortened(lacking)
+        batch, shape = self._batch(messages, frame.message_length, "message")
         encode = coding.encode if systematic else coding.encode_spectrum
-        words = np.empty((len(batch), self.n), dtype=np.int64)
-        for part in self._chunks(len(batch)):
-            words[part] = code.to_symbols(encode(code, self._elements(batch[part]))).T
-        return words.reshape(*shape, self.n)
+        words = np.empty((len(batch), frame.length), dtype=np.int64)
+        source, target = frame.split(batch), frame.split(words)
+        for block in frame.blocks(len(batch), self._chunk):
+            elements = gather(code.to_field(source[block]), lacking + frame.message_positions, code.k)
+            scatter(code.to_symbols(encode(code, elements)), lacking + frame.positions, target[block])
+        return words.reshape(*shape, frame.length)
 
     def decode(
-        self, words: ArrayLike | bytes, erasures: ArrayLike | None = None, systematic: bool = True
+        self,
+        words: ArrayLike | bytes,
+        erasures: ArrayLike | None = None,
+        systematic: bool = True,
+        variable_length: bool = False,
     ) -> DecodeResult:
         """Correct words (..., n). `erasures` holds booleans of the same shape.
 
         With ρ erasures, a codeword that differs in e other places comes out if 2e + ρ < d.
-        If there is none, `failed` is set.
+        If there is none, `failed` is set. With `variable_length`, words that lack s symbols
+        belong to the code shortened by s more.
         """
-        code = self._description
-        batch, shape = self._batch(words, self.n, "word")
-        erased = np.broadcast_to(False, batch.shape) if erasures is None else self._flags(erasures, shape)
-        codeword = np.empty((len(batch), self.n), dtype=np.int64)
-        message = np.empty((len(batch), self.k), dtype=np.int64)
-        failed, changed = np.empty(len(batch), dtype=bool), np.empty(len(batch), dtype=np.int64)
-        for part in self._chunks(len(batch)):
-            received = self._elements(batch[part])
-            errors, failed[part] = coding.find_errors(code, received, erased[part].T.astype(bool, order="C"))
+        code, words = self._description, as_array(words)
+        lacking = self._lacking(words, self.n, "word", systematic) if variable_length else 0
+        frame = self._frame.shortened(lacking)
+        batch, shape = self._batch(words, frame.length, "word")
+        flags = (
+            np.broadcast_to(False, batch.shape) if erasures is None else checked_flags(erasures, words.shape)
+        )
+        codeword, message = (
+            np.empty((len(batch), n), np.int64) for n in (frame.length, frame.message_length)
+        )
+        failed, changed = (np.empty((len(batch), 1, frame.interleave), kind) for kind in (bool, np.int64))
+        source, marks, sent = frame.split(batch), frame.split(flags), lacking + frame.positions
+        for block in frame.blocks(len(batch), self._chunk):
+            received = gather(code.to_field(source[block]), sent, code.n)
+            erased = gather(marks[block].astype(bool), sent, code.n, fill=True)
+            erased[:lacking] = False
+            errors, wrong = coding.find_errors(code, received, erased, zeros=lacking)
             fixed = code.field.sub(received, errors)
-            content = fixed[: self.k] if systematic else transform(code.points, fixed, code.message_weights)
-            codeword[part], message[part] = code.to_symbols(fixed).T, code.to_symbols(content).T
-            changed[part] = (errors != 0).sum(axis=0, dtype=np.int32)
+            content = fixed if systematic else transform(code.points, fixed, code.message_weights)
+            scatter(code.to_symbols(fixed), sent, frame.split(codeword)[block])
+            scatter(code.to_symbols(content), lacking + frame.message_positions, frame.split(message)[block])
+            failed[block] = wrong.reshape(failed[block].shape)
+            changed[block] = (errors[sent] != 0).sum(axis=0, dtype=np.int32).reshape(changed[block].shape)
+        failed, changed = (array.reshape(*shape, frame.interleave) for array in (failed, changed))
         return DecodeResult(
-            codeword.reshape(*shape, self.n),
-            message.reshape(*shape, self.k),
-            failed.reshape(shape)[()],
-            changed.reshape(shape)[()],
+            codeword.reshape(*shape, frame.length),
+            message.reshape(*shape, frame.message_length),
+            np.asarray(failed.any(axis=-1))[()],
+            changed.sum(axis=-1)[()],
+            failed,
+            changed,
         )
 
-    def _chunks(self, count: int) -> Iterator[slice]:
+    @property
+    def _chunk(self) -> int:
+        """How many words are worked on at once."""
         code = self._description
-        # BMS holds a register of about this length for each row, but touches little of it in a step.
-        registers = code.curve.a * (code.bounds().last + max(code.bounds().leads)) // 32
-        cells = max(self.n, int(code.points.cells.max()), code.curve.a * self.d, registers)
-        step = max(1, _CHUNK_CELLS // cells)
-        return (slice(start, start + step) for start in range(0, count, step))
+        bounds = code.bounds(len(self._frame.punctured))
+        # BMS holds a register of about this length for each lane, but touches little of it in a step.
+        registers = len(bounds.leads) * (bounds.last + max(bounds.leads)) // 32
+        return max(
+            1,
+            _CHUNK_CELLS // max(code.n, int(code.points.cells.max()), len(bounds.leads) * code.d, registers),
+        )
 
     def _elements(self, symbols: Array) -> Array:
         return np.ascontiguousarray(self._description.to_field(symbols).T)
 
+    def _lacking(self, array: Array, full: int, what: str, systematic: bool) -> int:
+        """How many symbols each word lacks, at run-time length."""
+        if not systematic:
+            raise ValueError("a variable length needs the systematic encoding, as it drops message symbols")
+        step = self._frame.interleave
+        lengths = range(full - self.k + step, full + 1, step)
+        if not array.ndim or array.shape[-1] not in lengths:
+            raise ValueError(
+                f"a {what} of variable length has {lengths[0]} to {full} symbols on the last axis"
+                + f", in steps of {step}" * (step > 1)
+                + f", but the shape is {array.shape}"
+            )
+        return int(full - array.shape[-1]) // step
+
     def _batch(self, values: Any, length: int, what: str) -> tuple[Array, tuple[int, ...]]:
         """Checked symbols as (words, length), and the shape of the batch."""
-        array = (
-            np.frombuffer(values, np.uint8) if isinstance(values, bytes | bytearray) else np.asarray(values)
-        )
+        array = as_array(values)
         if array.shape[-1:] != (length,):
             raise ValueError(
                 f"a {what} has {length} symbols on the last axis, but the shape is {array.shape}"
             )
-        if array.size:
-            whole = array.dtype.kind in "iub" or (
-                array.dtype == object and all(isinstance(v, int | np.integer) for v in array.flat)
-            )
-            if not whole:
-                raise ValueError(f"symbols must be integers, not {array.dtype}")
-            for extreme in (int(array.min()), int(array.max())):
-                if not 0 <= extreme < self.q:
-                    raise ValueError(f"symbol {extreme} is outside GF({self.q}), which is 0 to {self.q - 1}")
-            if array.dtype.kind not in "iu":
-                array = array.astype(np.int64)
-        return array.reshape(-1, length), array.shape[:-1]
+        return checked_symbols(array, self.q).reshape(-1, length), array.shape[:-1]
 
     def _flags(self, erasures: ArrayLike, shape: tuple[int, ...]) -> Array:
-        flags = np.asarray(erasures)
-        if flags.shape != (*shape, self.n):
-            raise ValueError(f"erasures must have the words' shape {(*shape, self.n)}, not {flags.shape}")
-        if flags.dtype != bool and not np.isin(flags, (0, 1)).all():
-            raise ValueError("erasures must be booleans, one for each symbol")
-        return flags.reshape(-1, self.n)
+        return checked_flags(erasures, (*shape, self.n))
 
 
 def symbol_bits(code: Code) -> int:

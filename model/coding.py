@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,18 +42,36 @@ def encode(code: Description, messages: Array, observe: Observer = _unobserved) 
 
 def encode_spectrum(code: Description, messages: Array, observe: Observer = _unobserved) -> Array:
     """Non-systematic encoding: the message is part of the codeword's spectrum."""
-    spectrum = place(code.message_weights, messages, code.points.cells.max() + 1)
-    given = code.basis.footprint()
-    if not np.isin(code.points.cells, given).all():
-        spectrum = extension(code.basis, spectrum, given)
+    if code.extended:
+        return _encode_extended_spectrum(code, messages, observe)
+    field, spectral, cells = code.field, code.spectral, code.points.cells
+    spectrum = place(spectral.message, messages, max(cells.max(), code.free_cells.max()) + 1)
+    for weight, row in zip(spectral.dependent, spectral.matrix, strict=True):
+        spectrum[weight] = field.dot(row[:, None], messages)
+    if not np.isin(cells, code.free_cells).all():
+        spectrum = extension(code.basis, spectrum, code.free_cells)
     observe("extension", spectrum)
     return inverse(code.points, spectrum)
 
 
+def _encode_extended_spectrum(code: Description, messages: Array, observe: Observer) -> Array:
+    """The message and the zeros after it are n − 1 cells in a row, to which the last symbol adds nothing."""
+    first = int(code.message_weights[-1])
+    others = replace(code.points[:-1], shift=(code.points.shift[0] + first, 0))
+    cells = place(code.message_weights - first, messages, code.n - 1)
+    words = np.concatenate([inverse(others, cells), messages[:1]])
+    if observe is not _unobserved:
+        observe("extension", transform(code.points, words, np.arange(code.field.q)))
+    return words
+
+
 def find_errors(
-    code: Description, words: Array, erased: Array, observe: Observer = _unobserved
+    code: Description, words: Array, erased: Array, observe: Observer = _unobserved, zeros: int = 0
 ) -> tuple[Array, Array]:
-    """The error words, zero where decoding fails, and for each word whether it fails."""
+    """The error words, zero where decoding fails, and for each word whether it fails.
+
+    The first `zeros` symbols were not sent, so no error can lie there.
+    """
     counts = erased.sum(axis=0)
     hopeful = counts < code.d
     most = int(counts[hopeful].max(initial=0))
@@ -62,12 +81,15 @@ def find_errors(
     syndromes = transform(code.points, words, code.known)
     observe("syndromes", syndromes)
     steps = None if observe is _unobserved else lambda step: observe("step", step)
-    locator, head = bms(code.curve, bounds, place(code.known, syndromes, 0), code.known, start, steps)
+    spectrum = place(code.known, syndromes, code.points.cells.max() + 1)
+    locator, head = bms(code.curve, bounds, spectrum, code.known, start, steps)
     observe("basis", locator)
-    given = np.arange(len(head))
-    spectrum = extension(locator, place(given, head, code.points.cells.max() + 1), given)
+    spectrum[: len(head)] = head[: len(spectrum)]
+    spectrum = extension(locator, spectrum, np.union1d(code.known, np.arange(len(head))))
     observe("extension", spectrum)
     errors = inverse(code.points, spectrum)
     observe("errors", errors)
-    accepted = verdict(code.points, code.known, code.d, syndromes, errors, erased)
+    accepted = verdict(code.points, code.known, code.d, syndromes, errors, erased) & ~errors[:zeros].any(
+        axis=0
+    )
     return errors * accepted, ~accepted

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import gcd
 
 import numpy as np
@@ -13,12 +14,21 @@ from . import limits
 from .field import Array, Field
 
 
+def _not_cab(cause: str) -> ValueError:
+    return ValueError(
+        f"the curve is not in C_ab form, as {cause}. That form has one point at infinity: it is "
+        "y^a + c*x^b + terms x^i*y^j of weight ai+bj < ab, with a and b coprime. A change of coordinates "
+        "may give it: with -x^2*y for x, the Klein quartic is y^7+x(x-1)^2=0"
+    )
+
+
 @dataclass(frozen=True)
 class Curve:
     """y^a + Σ c·x^i·y^j = 0, summed over `terms` (i, j, c).
 
     The monomial x^i·y^j with j < a has weight ai + bj and lies in row j. A weight that no
-    such monomial has is a gap.
+    such monomial has is a gap. `Grid` has the same members for any number of coordinates, so
+    the operations speak of rows, which are numbered by rising weight, and not of powers of y.
     """
 
     field: Field
@@ -33,15 +43,14 @@ class Curve:
         a = max((j for i, j in terms if i == 0), default=0)
         b = max((i for i, j in terms if j == 0), default=0)
         if not a or not b:
-            raise ValueError(f"the equation needs a term that is a power of {'x' if a else 'y'} alone")
+            raise _not_cab(f"it has no term that is a power of {'x' if a else 'y'} alone")
         if gcd(a, b) > 1:
-            raise ValueError(f"the degrees of y^{a} and x^{b} must be coprime, but their gcd is {gcd(a, b)}")
+            raise _not_cab(f"the degrees of y^{a} and x^{b} share the factor {gcd(a, b)}")
         unit = field.inv(terms.pop((0, a)))
         for i, j in terms:
             if (i, j) != (b, 0) and a * i + b * j >= a * b:
-                raise ValueError(
-                    f"the term x^{i}*y^{j} has weight {a * i + b * j}, "
-                    f"which is not below the weight {a * b} of y^{a} and x^{b}"
+                raise _not_cab(
+                    f"x^{i}*y^{j} has weight {a * i + b * j}, not below the {a * b} of y^{a} and x^{b}"
                 )
         return Curve(
             field, a, b, tuple((i, j, int(field.mul(c, unit))) for (i, j), c in sorted(terms.items()))
@@ -52,16 +61,48 @@ class Curve:
         """The number of gaps."""
         return (self.a - 1) * (self.b - 1) // 2
 
+    @property
+    def period(self) -> int | None:
+        """The p with S[i + p, j] = S[i, j] that the operations may use in place of a vote, if any."""
+        return None
+
+    @property
+    def coordinate_weights(self) -> tuple[int, ...]:
+        """The weights of x, y and any further coordinates."""
+        return self.a, self.b
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.coordinate_weights)
+
+    @cached_property
+    def exponents(self) -> Array:
+        """Indexed [row, coordinate]: the row's powers of the coordinates after x."""
+        return np.arange(self.a)[:, None]
+
+    @cached_property
+    def row_weights(self) -> Array:
+        return np.asarray(self.exponents @ np.array(self.coordinate_weights[1:]))
+
+    @cached_property
+    def _row_of_residue(self) -> Array:
+        return np.argsort(self.row_weights % self.a)
+
     def weight(self, i: ArrayLike, j: ArrayLike) -> Array:
-        return np.asarray(self.a * np.asarray(i, dtype=np.int64) + self.b * np.asarray(j, dtype=np.int64))
+        """The weight of x^i times row j."""
+        return np.asarray(self.a * np.asarray(i, dtype=np.int64) + self.row_weights[np.asarray(j, np.intp)])
 
     def row(self, weight: ArrayLike) -> Array:
-        """The power of y in the monomial of this weight."""
-        return np.asarray(np.asarray(weight, dtype=np.int64) * pow(self.b, -1, self.a) % self.a)
+        """The row of the monomial of this weight."""
+        return np.asarray(self._row_of_residue[np.asarray(weight, dtype=np.int64) % self.a])
 
     def column(self, weight: ArrayLike) -> Array:
         """The power of x in the monomial of this weight; negative for a gap."""
-        return np.asarray((np.asarray(weight) - self.b * self.row(weight)) // self.a)
+        return np.asarray((np.asarray(weight) - self.row_weights[self.row(weight)]) // self.a)
+
+    def powers(self, weight: ArrayLike) -> Array:
+        """The power of each coordinate in the monomial of this weight, on a new last axis."""
+        return np.concatenate([self.column(weight)[..., None], self.exponents[self.row(weight)]], axis=-1)
 
     def non_gaps(self, last: int) -> Array:
         """The weights of monomials, up to and including `last`."""
@@ -74,8 +115,10 @@ class Curve:
 
     def widest_footprint(self, points: int) -> Array:
         """For each row, the most monomials that the footprint of so many points can hold in it."""
-        weights = self.weight(np.arange(points)[:, None], np.arange(self.a))
-        return np.asarray((self.nu(weights) <= points).sum(axis=0))
+        rows = np.arange(self.a)
+        # The largest i + 1 with ν ≤ points, on each side of the bend that ν has at i + 1 = b.
+        before, after = points // (rows + 1), (points + (self.a - 1 - rows) * self.b) // self.a
+        return np.where(before <= self.b, before, after)
 
     def reach(self, points: int) -> int:
         """The largest weight in the footprint of any so many points; −a for none."""
@@ -87,12 +130,42 @@ class Curve:
         top = self.a * self.b
         return [(top - int(self.weight(i, j)), j, int(self.field.neg(c))) for i, j, c in self.terms]
 
-    def monomials(self, weights: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
-        """Indexed [weight, ...]: each monomial at the points (x, y); zero for a gap."""
+    def product(self, j: int, k: int) -> list[tuple[int, int, int]]:
+        """Row j times row k on the code's points: terms (power of x, row, coefficient), heaviest first."""
+        terms = {(0, j + k): 1}
+        while high := [monomial for monomial in terms if monomial[1] >= self.a]:
+            i, power = max(high, key=lambda monomial: monomial[1])
+            coefficient = terms.pop((i, power))
+            for u, v, c in self.terms:
+                lower = i + u, power - self.a + v
+                terms[lower] = int(self.field.sub(terms.get(lower, 0), self.field.mul(coefficient, c)))
+        kept = [(i, row, c) for (i, row), c in terms.items() if c]
+        return sorted(kept, key=lambda term: -int(self.weight(term[0], term[1])))
+
+    @cached_property
+    def _heaviest_multiples(self) -> Array:
+        """For each row, the last of the rows that are it times one coordinate; itself if there is none."""
+        multiples = self.row(self.row_weights[:, None] + self.coordinate_weights[1:])
+        rows = np.where(self.exponents < self.exponents.max(), multiples, np.arange(self.a)[:, None])
+        return np.asarray(rows.max(axis=1))
+
+    def lanes_around(self, rows: Array) -> int:
+        """How many rows, from the first, a basis needs if its footprint lies in these rows."""
+        return int(self._heaviest_multiples[rows].max(initial=0)) + 1
+
+    def frontier(self, lanes: int) -> Array:
+        """Some of the first so many rows, such that every later row is a multiple of one of them."""
+        return np.flatnonzero(self._heaviest_multiples[:lanes] >= lanes)
+
+    def monomials(self, weights: ArrayLike, x: ArrayLike, *others: ArrayLike) -> Array:
+        """Indexed [weight, ...]: each monomial at the points (x, y, …); zero for a gap."""
         field = self.field
         weights = np.reshape(weights, (-1,) + (1,) * np.ndim(x))
-        i, j = self.column(weights), self.row(weights)
-        return field.array(field.mul(field.power(x, i), field.power(y, j)) * (i >= 0))
+        i, exponents = self.column(weights), self.exponents[self.row(weights)]
+        values = field.power(x, i) * (i >= 0)
+        for axis, coordinate in enumerate(others):
+            values = field.mul(values, field.power(coordinate, exponents[..., axis]))
+        return field.array(values)
 
     def points(self, nonzero: bool = False) -> Array:
         """The affine points by x, then by y, each in the order 0, α^(q−2), …, α⁰."""

@@ -7,21 +7,37 @@ from functools import cached_property
 
 import numpy as np
 
+from . import limits
 from .curve import Curve
 from .field import Array, Field
-from .linear import LinearMap, invert
-from .ops.basis import Basis, basis, whole_basis
+from .linear import LinearMap, invert, row_reduce
+from .ops.basis import Basis, basis, staircase_basis, whole_basis
 from .ops.bms import Bounds
+from .ops.extension import extension
+from .ops.transform import place
 from .points import Points
+from .tables import KeepsTables
 
 
 @dataclass(frozen=True, eq=False)
-class Description:
+class Spectral:
+    """How a non-systematic message fills the spectrum."""
+
+    message: Array
+    """The weights of its cells, in its order."""
+    dependent: Array
+    """The weights of further cells that follow from the message, although no check fixes them."""
+    matrix: Array
+    """Indexed [dependent cell, message symbol]: how they follow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Description(KeepsTables):
     """A code: the words on `points` whose spectrum is zero at the weights `known`."""
 
     family: str
     spec: str
-    """An inline spec that names this code."""
+    """An inline spec that names this code, with the keys of its frame."""
     points: Points
     """In codeword order: k message points, then the parity points."""
     k: int
@@ -30,9 +46,11 @@ class Description:
     """The weights of the checks, and of any further cell that is zero in every codeword and
     that the vote could not supply."""
     staircase: bool = True
-    """Whether the checks hold the footprint of the parity points."""
+    """Whether `known` holds the footprint of the parity points, so that `parity_basis` extends it."""
     symbols: Array | None = None
     """For each field element the symbol that users see, where the two differ."""
+    dropped: Array | None = None
+    """For a cyclic code, the points that shortening removed: its message is cells of the whole grid."""
 
     @property
     def curve(self) -> Curve:
@@ -46,39 +64,82 @@ class Description:
     def n(self) -> int:
         return len(self.points)
 
+    @property
+    def extended(self) -> bool:
+        """Whether this is a Reed-Solomon code with one more symbol, at x = 0."""
+        return self.points.zero_scale is not None
+
     @cached_property
     def parity(self) -> Points:
         return self.points[self.k :]
 
     @cached_property
     def parity_basis(self) -> Basis:
-        lanes = min(self.curve.a, self.n - self.k + 1, self.parity.height + 1)
-        return basis(self.parity, lanes=lanes if self.family in ("hcrs", "cyclic2d") else None)
+        curve = self.curve
+        if not curve.period:
+            return basis(self.parity)
+        if not self.staircase:
+            return basis(self.parity, lanes=curve.lanes_around(np.arange(self.parity.height)))
+        checks = self.known[curve.column(self.known) < curve.period]
+        return staircase_basis(curve, np.bincount(curve.row(checks), minlength=curve.a))
 
     @cached_property
     def parity_solution(self) -> LinearMap:
-        """From the checks to the word on the parity points, where they are no staircase."""
-        checks = self.known[self.curve.column(self.known) < self.field.q - 1]
-        matrix = self.field.zeros(len(checks), len(self.known))
-        matrix[:, np.isin(self.known, checks)] = invert(self.field, self.parity.matrix(checks))
-        return LinearMap(self.field, (len(checks), len(self.known)), lambda: matrix.T)
+        """From the known cells to the word on the parity points, where they are no staircase."""
+        matrix = invert(self.field, self.parity.matrix(self.known))
+        return LinearMap(self.field, (len(matrix), len(self.known)), lambda: matrix.T)
 
     @cached_property
     def basis(self) -> Basis:
         """The basis of all the code's points."""
         return whole_basis(self.points)
 
-    @cached_property
+    @property
     def message_weights(self) -> Array:
         """The cells of the spectrum that hold a non-systematic message, in its order."""
-        if self.curve.a == 1:
-            return np.arange(self.n - self.k, self.n)
-        weights = np.setdiff1d(self.basis.footprint(), self.known)
-        if self.family != "cyclic2d":
-            return weights
-        i = (self.curve.column(weights) + self.points.shift[0]) % (self.field.q - 1)
-        j = (self.curve.row(weights) + self.points.shift[1]) % (self.field.q - 1)
-        return np.asarray(weights[np.lexsort((j, i + j))])
+        return self.spectral.message
+
+    @cached_property
+    def free_cells(self) -> Array:
+        """The cells that a non-systematic encoder sets, to zero if known. `basis` extends them."""
+        if self.dropped is None:
+            return self.basis.footprint()
+        return self.curve.weight(np.arange(self.field.q - 1)[:, None], np.arange(self.curve.a)).ravel()
+
+    @cached_property
+    def spectral(self) -> Spectral:
+        curve, field = self.curve, self.field
+        if self.extended:
+            # The points are inverted, so rising roots are falling cells.
+            cells = field.q - 1 - np.arange(self.k)
+        elif curve.a == 1:
+            cells = np.arange(self.n - self.k, self.n)
+        else:
+            cells = np.setdiff1d(self.free_cells, self.known)
+        if self.dropped is not None:
+            powers = (curve.powers(cells) + self.points.shift) % (field.q - 1)
+            cells = cells[np.lexsort((*powers.T, powers.sum(axis=1)))]
+        if len(cells) == self.k:
+            return Spectral(cells, cells[:0], field.zeros(0, self.k))
+        # The first k independent cells are those that are left when the last ones are solved for.
+        reduced, pivots = row_reduce(field, self._constraints(cells)[:, ::-1])
+        solved = len(cells) - 1 - np.array(pivots)
+        matrix = field.neg(np.delete(reduced[: len(pivots), ::-1], solved, axis=1))
+        return Spectral(np.delete(cells, solved), cells[solved], matrix)
+
+    def _constraints(self, cells: Array) -> Array:
+        """Indexed [equation, cell]: sums over these free cells that are zero in every codeword."""
+        field, surplus = self.field, len(cells) - self.k
+        what = "for non-systematic coding, (cells that depend on the message)^2 * cells"
+        limits.check(what, surplus**2 * len(cells), limits.ELIMINATION)
+        if self.dropped is not None:
+            # The inverse DFT is zero at the dropped points.
+            return self.curve.monomials(cells, *field.inv(self.dropped).T).T
+        # Checks outside the footprint are sums of lighter cells.
+        light = cells[cells < self.known.max()]
+        units = place(light, np.eye(len(light), dtype=field.dtype), self.known.max() + 1)
+        sums = extension(self.basis, units, self.free_cells)[np.setdiff1d(self.known, self.free_cells)]
+        return np.pad(sums, ((0, 0), (0, len(cells) - len(light))))
 
     @cached_property
     def _bounds(self) -> dict[int, Bounds]:

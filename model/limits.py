@@ -6,10 +6,14 @@ CURVE_FIELD = 1 << 13
 POINT_SEARCH = 1 << 28
 """q² times the number of powers of y that are multiplied by x."""
 LENGTH = 1 << 18
+DIMENSIONS = 11
+FRAME = 1 << 24
+MATRIX = 1 << 27
+"""The entries of a check or generator matrix."""
 CHECKS = 2048
 GENUS = 2048
 ELIMINATION = 1 << 29
-"""checks²·n, the steps that find the parity points of a zero set that is no staircase."""
+"""checks²·n, the steps of Gaussian elimination, for checks that are no staircase."""
 INTERPOLATION = 1 << 32
 """n²·a, the steps that find the basis of all points when some fibre is not full."""
 

@@ -33,9 +33,9 @@ def row_reduce(field: Field, matrix: Array) -> tuple[Array, list[int]]:
 
 
 def invert(field: Field, matrix: Array) -> Array:
-    """The inverse of a regular square matrix."""
-    size = len(matrix)
-    return row_reduce(field, np.hstack([matrix, np.eye(size, dtype=field.dtype)]))[0][:, size:]
+    """An L with L·matrix = 1. The columns must be independent, and may be longer than the rows."""
+    rows, columns = matrix.shape
+    return row_reduce(field, np.hstack([matrix, np.eye(rows, dtype=field.dtype)]))[0][:columns, columns:]
 
 
 def lagrange_columns(field: Field, nodes: Array) -> Iterator[Array]:

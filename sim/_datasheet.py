@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from ..model.codes.reed_solomon import has_ccsds_symbols
 from ._contract import Contract
 from ._facts import title
 from ._stimulus import Stimulus
@@ -66,8 +67,10 @@ def _fenced(lines: Iterable[str], language: str = "text") -> str:
 
 def _code(contract: Contract) -> Iterator[str]:
     code, field = contract.code, contract.code._description.field
-    if code._description.symbols is not None:
+    if has_ccsds_symbols(code._description):
         symbol = "in the CCSDS dual basis"
+    elif code._description.symbols is not None:
+        symbol = "bit 7-i is Tr(v alpha^(117i)), for the field element v; no standard uses this basis"
     elif field.degree == 1:
         symbol = f"an integer modulo {field.p}"
     else:

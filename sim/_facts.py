@@ -11,6 +11,7 @@ _FAMILIES = {
     "curve": "code on a C_ab curve",
     "hcrs": "hyperbolic cascaded Reed-Solomon code",
     "cyclic2d": "2-D cyclic code",
+    "cyclic": "multidimensional cyclic code",
     "rs": "Reed-Solomon code",
 }
 

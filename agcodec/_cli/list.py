@@ -15,6 +15,7 @@ _EXAMPLES = (
     "curve:q=13,equation=y^2=x^3+x+1,m=7",
     "hcrs:q=16,t=6",
     "cyclic2d:q=8,zeros=[[0,0],[1,0],[0,1]]",
+    "cyclic:q=4,zeros=[[0,0,0],[1,0,0],[0,1,0],[0,0,1]]",
     "rs:q=256,n=204,k=188",
 )
 

@@ -16,7 +16,15 @@ from .progress import progress
 from .table import aligned
 from .trace_stages import BLANK, Stage, Trace, follow, monomial, polynomials
 
-_SIGNS = {"": " ", "check": "*", "parity": "p", "error": "!", "corrected": "!", "voted": "v"}
+_SIGNS = {
+    "": " ",
+    "check": "*",
+    "parity": "p",
+    "error": "!",
+    "corrected": "!",
+    "voted": "v",
+    "punctured": "-",
+}
 
 
 def add_parser(commands: Any) -> argparse.ArgumentParser:
@@ -36,13 +44,14 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 def _array(stage: Stage) -> Iterator[str]:
     width = max(2, len(str(max(stage.logs.max(), stage.columns.max()))))
+    margin = max(3, *map(len, stage.rows))
     yield f"\n{stage.title} ({stage.axes[0]} across, {stage.axes[1]} down)"
     for block in stage.blocks():
-        yield "    |" + "".join(f" {label:>{width}} " for label in stage.columns[block])
-        yield "----+" + "-" * (width + 2) * len(stage.columns[block])
+        yield " " * margin + " |" + "".join(f" {label:>{width}} " for label in stage.columns[block])
+        yield "-" * margin + "-+" + "-" * (width + 2) * len(stage.columns[block])
         for label, logs, marks in zip(stage.rows, stage.logs[:, block], stage.marks[:, block], strict=True):
             cells = zip(logs, marks, strict=True)
-            yield f"{label:>3} |" + "".join(
+            yield f"{label:>{margin}} |" + "".join(
                 f" {'.' if v == BLANK else v:>{width}}{_SIGNS[m]}" for v, m in cells
             )
 
@@ -71,6 +80,8 @@ def _report(trace: Trace) -> Iterator[str]:
     yield f"{code.spec}: n = {code.n}, k = {code.k}, d = {code.d}"
     yield "Values are logs to base a (alpha), and -1 is zero."
     yield "Marks: p parity point, * check, ! error, v voted; a dot is no point, or no value yet."
+    if trace.framed:
+        yield "This is one whole word of the frame. A punctured symbol, marked -, arrives as an erased zero."
     for stage in trace.before:
         yield from _array(stage)
     yield "\nBMS steps (one vote, discrepancy and leading monomial a lane)"
@@ -90,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
         check_picture(args.plot)
     with progress("trace"):
         errors = code.t if args.errors is None else args.errors
-        trace = follow(code._description, errors, args.seed, not args.non_systematic)
+        trace = follow(code, errors, args.seed, not args.non_systematic)
         if args.plot is not None:
             from .trace_plot import flow_chart
 

@@ -18,6 +18,7 @@ _SHADES = {
     "parity": ("#fbdc8c", "parity point"),
     "voted": ("#d3bff0", "voted syndrome"),
     "error": ("#f59a8f", "error"),
+    "punctured": ("#d5dade", "punctured"),
     "corrected": ("#a6dfb5", "corrected"),
 }
 _INK, _FAINT = "#1c2733", "#68737d"
@@ -34,10 +35,8 @@ def _box(axes: Axes, x: float, y: float, shade: str, edge: str = "#8d98a3", laye
 def _draw(axes: Axes, stage: Stage, left: float, top: float, width: int) -> None:
     size = 9 if max(stage.logs.max(), stage.columns.max()) < 100 else 6.5
 
-    def write(x: float, y: float, value: int, color: str, size: float) -> None:
-        axes.text(
-            x + 0.5, y + 0.55, str(value).replace("-", "−"), ha="center", va="center", size=size, c=color
-        )
+    def write(x: float, y: float, value: object, color: str, size: float, align: str = "center") -> None:
+        axes.text(x + 0.5, y + 0.55, str(value).replace("-", "−"), ha=align, va="center", size=size, c=color)
 
     axes.text(left + width / 2, top + 0.7, stage.title, ha="center", size=10, weight="bold", c=_INK)
     top += _HEAD
@@ -45,7 +44,7 @@ def _draw(axes: Axes, stage: Stage, left: float, top: float, width: int) -> None
         for x, label in enumerate(stage.columns[block]):
             write(left + x, top - 0.95, label, _FAINT, size - 2)
         for y, label in enumerate(stage.rows):
-            write(left - 0.9, top + y, label, _FAINT, size - 2)
+            write(left - 0.62, top + y, label, _FAINT, size - 2, "right")
             for x, (log, mark) in enumerate(zip(stage.logs[y, block], stage.marks[y, block], strict=True)):
                 if log == BLANK:
                     _box(axes, left + x, top + y, "#f1f3f5", "white", 1)
@@ -69,10 +68,8 @@ def _notes(trace: Trace, characters: int) -> list[str]:
         re.sub(r"\^(\d+)", r"^{\1}", f).replace("*", " ").replace("a", r"\alpha")
         for f in polynomials(trace.basis)
     ]
-    lines = [
-        "Values are logs to base α; −1 is zero.",
-        "Words: log x across, log y down. Spectra: i across, j down.",
-    ]
+    word, spectrum = (f"{stage.axes[0]} across, {stage.axes[1]} down" for stage in trace.before[-2:])
+    lines = ["Values are logs to base α; −1 is zero.", f"Words: {word}. Spectra: {spectrum}."]
     if len(basis) <= 4 and all(f.count("+") < characters // 11 for f in basis):
         lines += ["", "Error basis:", *(f"$f_{row} = {f}$" for row, f in enumerate(basis))]
     return lines

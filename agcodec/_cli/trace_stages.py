@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..model import coding
+from ..model.code import Code
 from ..model.curve import Curve
 from ..model.description import Description
 from ..model.field import Array
@@ -31,7 +32,8 @@ class Stage:
     """The operation that leads here from the stage before; empty for one beside the flow."""
     axes: tuple[str, str]
     columns: Array
-    rows: Array
+    rows: list[str]
+    """Labels: a number for each coordinate after x."""
     logs: Array
     marks: Array
 
@@ -50,16 +52,30 @@ class Trace:
     after: list[Stage]
     recovered: bool
     outcome: str
+    framed: bool
+
+
+def _letters(curve: Curve, usual: str) -> list[str]:
+    """A name for each coordinate: the usual letters if they are enough, and else numbered ones."""
+    count = curve.dimensions
+    return list(usual[:count]) if count <= len(usual) else [f"{usual[0]}{c + 1}" for c in range(count)]
+
+
+def _labels(rows: Array) -> list[str]:
+    return [",".join(map(str, row)) for row in rows.tolist()]
 
 
 class _Arrays:
     """Lays words out by their points, and spectra by their monomials."""
 
-    def __init__(self, code: Description) -> None:
-        self._code, curve = code, code.curve
-        self._xs, self._x_of = np.unique(code.field.log(code.points.x), return_inverse=True)
-        self._ys, self._y_of = np.unique(code.field.log(code.points.y), return_inverse=True)
+    def __init__(self, code: Description, systematic: bool) -> None:
+        self._code, curve, logs = code, code.curve, code.field.log(code.points.xy)
+        self._xs, self._x_of = np.unique(logs[:, 0], return_inverse=True)
+        self._ys, y_of = np.unique(logs[:, 1:], axis=0, return_inverse=True)
+        self._y_of = y_of.ravel()
         shown = np.append(code.points.cells, code.known[: code.n - code.k])
+        if not systematic and code.n <= _MOST_CELLS:
+            shown = np.append(shown, code.message_weights)
         self._i, self._j = np.arange(curve.column(shown).max() + 1), np.arange(curve.row(shown).max() + 1)
         cells = max(len(self._xs) * len(self._ys), len(self._i) * len(self._j))
         if cells > _MOST_CELLS:
@@ -74,7 +90,9 @@ class _Arrays:
         marks = np.full(logs.shape, "", dtype=object)
         for mark, where in marked.items():
             marks[self._y_of[where], self._x_of[where]] = mark
-        return Stage(title, via, ("log x", "log y"), self._xs, self._ys, logs, marks)
+        x, *others = _letters(self._code.curve, "xyz")
+        axes = f"log {x}", f"log {','.join(others)}"
+        return Stage(title, via, axes, self._xs, _labels(self._ys), logs, marks)
 
     def spectrum(
         self, title: str, via: str, spectrum: Array, only: Array | None = None, **marked: Array
@@ -85,13 +103,11 @@ class _Arrays:
         logs[present] = code.field.log(spectrum[weights[present], 0])
         for mark, where in ({"check": code.known} | marked).items():
             marks[present & np.isin(weights, where)] = mark
-        i0, j0 = code.points.shift
-        if i0 or j0:
-            period = code.field.q - 1
-            return Stage(
-                title, via, ("i", "j"), (self._i + i0) % period, (self._j + j0) % period, logs, marks
-            )
-        return Stage(title, via, ("i", "j"), self._i, self._j, logs, marks)
+        columns, rows, shift = self._i, code.curve.exponents[self._j], code.points.shift
+        if any(shift) and not code.extended:
+            columns, rows = (columns + shift[0]) % (code.field.q - 1), (rows + shift[1:]) % (code.field.q - 1)
+        i, *others = _letters(code.curve, "ijl")
+        return Stage(title, via, (i, ",".join(others)), columns, _labels(rows), logs, marks)
 
     def cells(self, title: str, via: str, weights: Array, values: Array) -> Stage:
         """Some cells of a spectrum."""
@@ -119,30 +135,33 @@ def _encode(code: Description, show: _Arrays, message: Array) -> tuple[Array, li
 
 def _encode_spectrum(code: Description, show: _Arrays, message: Array) -> tuple[Array, list[Stage]]:
     word, seen = _observed(coding.encode_spectrum, code, message)
-    spectrum = seen["extension"][0]
+    spectrum, given = seen["extension"][0], code.known if code.extended else code.free_cells
     stages = [
-        show.spectrum("Message", "start", spectrum, code.basis.footprint()),
+        show.spectrum("Message", "start", spectrum, np.union1d(given, code.message_weights)),
         show.spectrum("Extension", "LFSR", spectrum),
         show.word("Codeword", "IDFT", word),
     ]
     return word, stages
 
 
-def follow(code: Description, errors: int, seed: int, systematic: bool) -> Trace:
-    """Encode a random message, add so many random errors, and decode."""
-    if not 0 <= errors <= code.n:
-        raise ValueError(f"--errors must be from 0 to n = {code.n}, not {errors}")
-    field, show, rng = code.field, _Arrays(code), np.random.default_rng(seed)
+def follow(whole: Code, errors: int, seed: int, systematic: bool) -> Trace:
+    """Encode a random message of one word, add so many random errors, and decode."""
+    code, places = whole._description, np.sort(whole._frame.positions)
+    if not 0 <= errors <= len(places):
+        raise ValueError(f"--errors must be from 0 to n = {len(places)}, not {errors}")
+    field, show, rng = code.field, _Arrays(code, systematic), np.random.default_rng(seed)
     message = field.array(rng.integers(field.q, size=(code.k, 1)))
     sent, before = (_encode if systematic else _encode_spectrum)(code, show, message)
 
-    hit, noise = rng.permutation(code.n)[:errors], field.zeros(code.n, 1)
+    hit, noise = rng.permutation(places)[:errors], field.zeros(code.n, 1)
     noise[hit] = rng.integers(1, field.q, size=(errors, 1))
+    punctured = ~np.isin(np.arange(code.n), places)
+    noise[punctured] = field.neg(sent[punctured])
     received = field.add(sent, noise)
-    (accepted, failed), seen = _observed(coding.find_errors, code, received, np.zeros((code.n, 1), bool))
+    (accepted, failed), seen = _observed(coding.find_errors, code, received, punctured[:, None])
     before += [
-        show.word("Errors", "", noise, error=hit),
-        show.word("Received word", "channel", received, error=hit),
+        show.word("Errors", "", noise, error=hit, punctured=punctured),
+        show.word("Received word", "channel", received, error=hit, punctured=punctured),
         show.cells("Syndromes", "DFT", code.known, seen["syndromes"][0]),
     ]
 
@@ -167,22 +186,21 @@ def follow(code: Description, errors: int, seed: int, systematic: bool) -> Trace
     recovered, count = bool((fixed == sent).all()), f"{errors} error{'s' * (errors != 1)}"
     outcome = f"{count}, decoded to another codeword"
     outcome = f"{count}, decoding failed" if failed[0] else f"{count} corrected" if recovered else outcome
-    return Trace(code, before, steps, seen["basis"][0], after, recovered, outcome)
+    return Trace(code, before, steps, seen["basis"][0], after, recovered, outcome, not whole._frame.plain)
 
 
 def monomial(curve: Curve, weight: int) -> str:
-    powers = (("x", int(curve.column(weight))), ("y", int(curve.row(weight))))
+    powers = zip(_letters(curve, "xyz"), curve.powers(weight).tolist(), strict=True)
     return "*".join(letter + f"^{power}" * (power > 1) for letter, power in powers if power) or "1"
 
 
 def polynomials(basis: Basis) -> list[str]:
     """The basis as text that `equation` would take: `a` is α."""
     curve, written = basis.curve, []
-    for lead, lags, taps in zip(basis.leads[:, 0], basis.lags, basis.taps[..., 0], strict=True):
-        terms = [monomial(curve, lead)]
-        for lag, log in zip(lags, curve.field.log(taps), strict=True):
-            if log >= 0 and curve.column(lead - lag) >= 0:
-                factors = [f"a^{log}" if log else "1", monomial(curve, lead - lag)]
-                terms.append("*".join(f for f in factors if f != "1") or "1")
+    for row in range(len(basis.leads)):
+        terms = []
+        for (i, j), coefficient in basis.polynomial(row).items():
+            factors = [f"a^{curve.field.log(coefficient)}", monomial(curve, int(curve.weight(i, j)))]
+            terms.append("*".join(f for f in factors if f not in ("a^0", "1")) or "1")
         written.append(" + ".join(terms))
     return written

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.code import Code
 from ...model.description import Description
-from .plan.core import CorePlan
+from .plan.core import CorePlan, served
 from .plan.timing import bits
 
 
@@ -31,7 +31,7 @@ def _flags(**present: bool) -> dict[str, int]:
 def description_of(code: Code) -> Description:
     if not isinstance(code, Code):
         raise TypeError(f"a core needs a code from agcodec.load(), not {code!r}")
-    return code._description
+    return served(code)
 
 
 class Core(wiring.Component):

@@ -6,6 +6,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ from .. import limits
 from ..code import Code
 from ..description import Description
 from ..field import Field, prime_power
+from ..frames import ORDERS, Frame
 from ..text import encoding_of, plain, quoted, suggestion
-from . import families, values
+from . import curves, grids, reed_solomon, values
 
 PRESETS = {
     "paper-hermitian": "hermitian:q=9,m=11,points=nonzero",
@@ -27,18 +29,25 @@ PRESETS = {
     "rs-dvb": "rs:q=256,n=204,k=188",
     "rs-g709": "rs:q=256,n=255,k=239",
     "rs-ccsds": "rs:q=256,modulus=391,n=255,k=223,first_root=112,root_step=11,basis=ccsds-dual",
+    "rs-ccsds-e8": "rs:q=256,modulus=391,n=255,k=239,first_root=120,root_step=11,basis=ccsds-dual",
+    "rs-j83b": "rs:q=128,modulus=137,n=128,k=122,first_root=1,extended=true",
     "rs-kr4": "rs:q=1024,modulus=1033,n=528,k=514",
     "rs-kp4": "rs:q=1024,modulus=1033,n=544,k=514",
 }
 
-_CURVE_KEYS = ("m", "k", "t", "points", "shorten", "parity")
+_FIELD_KEYS = ("q", "modulus", "alpha")
+_FRAME_KEYS = ("shorten", "puncture", "order", "interleave")
+_CURVE_KEYS = ("m", "k", "t", "points", "parity", "improved")
+_RS_KEYS = ("n", "k", "t", "first_root", "root_step", "basis", "extended", "nroots")
+_LIBFEC_NAMES = {"fcr": "first_root", "prim": "root_step", "gfpoly": "modulus", "pad": "shorten"}
 # For each family: its builder, the keys that it needs, and those that it may have.
 _FAMILIES: dict[str, tuple[Callable[..., Description], tuple[str, ...], tuple[str, ...]]] = {
-    "hermitian": (families.hermitian, (), _CURVE_KEYS),
-    "curve": (lambda _, equation, **keys: families.curve_code(equation, **keys), ("equation",), _CURVE_KEYS),
-    "hcrs": (families.hcrs, (), ("m", "t", "shorten")),
-    "cyclic2d": (families.cyclic2d, ("zeros",), ()),
-    "rs": (families.rs, ("n", "k"), ("first_root", "root_step", "basis", "shorten")),
+    "hermitian": (curves.hermitian, (), _CURVE_KEYS),
+    "curve": (lambda _, equation, **keys: curves.curve_code(equation, **keys), ("equation",), _CURVE_KEYS),
+    "hcrs": (grids.hcrs, (), ("m", "t", "k", "dimensions")),
+    "cyclic2d": (grids.cyclic2d, ("zeros",), ()),
+    "cyclic": (grids.cyclic, ("zeros",), ()),
+    "rs": (reed_solomon.rs, (), (*_RS_KEYS, *_LIBFEC_NAMES)),
 }
 
 
@@ -50,6 +59,12 @@ def load(spec: str | os.PathLike[str]) -> Code:
     >>> load("rs:q=GF(2^8), n=204, k=188").t
     8
     """
+    code = _load(spec)
+    reed_solomon.warn_of_look_alike(code._description)
+    return code
+
+
+def _load(spec: str | os.PathLike[str]) -> Code:
     if isinstance(spec, os.PathLike):
         return _load_file(Path(spec))
     if not isinstance(spec, str):
@@ -57,11 +72,11 @@ def load(spec: str | os.PathLike[str]) -> Code:
     limits.check("the length of the spec", len(spec), limits.SPEC_CHARACTERS)
     name = _word(spec)
     if name in PRESETS:
-        return Code(from_inline(PRESETS[name]), name.replace("-", "_"))
+        return from_inline(PRESETS[name], name.replace("-", "_"))
     if name.endswith(".toml") or (os.path.exists(spec) and not os.path.isdir(spec)):
         return _load_file(Path(spec))
-    if ":" in name or name in _FAMILIES:
-        return Code(from_inline(spec))
+    if ":" in name or "," in name or name in _FAMILIES:
+        return from_inline(spec)
     raise ValueError(
         f"{quoted(spec)} is no preset, file or family:key=value,...; {suggestion(name, PRESETS)}"
     )
@@ -71,7 +86,7 @@ def _load_file(path: Path) -> Code:
     try:
         with open(os.path.expanduser(path), "rb") as file:
             content = file.read(limits.SPEC_CHARACTERS + 1)
-        return Code(from_toml(content), path.stem.replace("-", "_"))
+        return from_toml(content, path.stem.replace("-", "_"))
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
     except ValueError as error:
@@ -87,8 +102,13 @@ def _word(text: str) -> str:
     return re.sub("[_ ]", "-", _unquoted(plain(text)))
 
 
-def from_inline(spec: str) -> Description:
-    family, _, rest = _unquoted(plain(spec)).partition(":")
+def from_inline(spec: str, name: str | None = None) -> Code:
+    return _build(*_parts(spec), name)
+
+
+def _parts(spec: str) -> tuple[str, list[tuple[str, str]]]:
+    """The family or preset, and each key with its text."""
+    family, rest, *_ = *re.split("[:,]", _unquoted(plain(spec)), maxsplit=1), ""
     items: list[tuple[str, str]] = []
     for part in filter(None, map(str.strip, _split(rest))):
         key, equals, value = part.partition("=")
@@ -96,7 +116,7 @@ def from_inline(spec: str) -> Description:
             hint = "; write numbers without commas" if part.isdigit() and items else ""
             raise ValueError(f"expected key=value, but found {quoted(part)}{hint}")
         items.append((key, _unquoted(value)))
-    return _build(family, items)
+    return family, items
 
 
 def _split(text: str) -> Iterator[str]:
@@ -114,7 +134,7 @@ def _split(text: str) -> Iterator[str]:
     yield text[start:]
 
 
-def from_toml(content: bytes) -> Description:
+def from_toml(content: bytes, name: str | None = None) -> Code:
     if len(content) > limits.SPEC_CHARACTERS:
         raise ValueError(f"the file is above the limit of {limits.SPEC_CHARACTERS} bytes")
     # Another encoding can only matter in a comment: in a value, the replacement is refused.
@@ -138,7 +158,7 @@ def from_toml(content: bytes) -> Description:
     named = [value for key, value in items if _word(key) == "family"]
     if len(named) != 1:
         raise ValueError(f'give the key family once, such as family = "rs". Known: {", ".join(_FAMILIES)}')
-    return _build(named[0], [item for item in items if _word(item[0]) != "family"])
+    return _build(named[0], [item for item in items if _word(item[0]) != "family"], name)
 
 
 def _toml_text(key: str, value: object, depth: int = 0) -> str:
@@ -150,46 +170,90 @@ def _toml_text(key: str, value: object, depth: int = 0) -> str:
         raise ValueError(f"{quoted(key)} is a table, but keys belong at the top of the file")
     if isinstance(value, int) and abs(value) >= 10**limits.DIGITS:
         raise ValueError(f"{quoted(key)} is above the limit of {limits.DIGITS} digits")
-    if type(value) not in (int, str):
-        raise ValueError(f"{quoted(key)} takes a whole number, text or a list, not {quoted(value)}")
+    if type(value) not in (int, str, bool):
+        raise ValueError(
+            f"{quoted(key)} takes a whole number, text, true, false or a list, not {quoted(value)}"
+        )
     return plain(str(value))
 
 
-def _build(family: str, items: Iterable[tuple[str, str]]) -> Description:
-    family = _word(family)
-    if family in PRESETS:
-        raise ValueError(f"the preset {family} takes no keys; start from its spec, {PRESETS[family]}")
-    if family not in _FAMILIES:
-        raise ValueError(f"unknown family {quoted(family)}; {suggestion(family, _FAMILIES)}")
-    builder, needed, optional = _FAMILIES[family]
-    known = ("q", "modulus", "alpha", *needed, *optional)
-    texts: dict[str, str] = {}
+def _keyed(family: str, items: Iterable[tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    """For each key of the family that is given: the name that it was given by, and its text."""
+    _, needed, optional = _FAMILIES[family]
+    known = (*_FIELD_KEYS, *needed, *optional, *_FRAME_KEYS)
+    found: dict[str, tuple[str, str]] = {}
     for typed, text in items:
-        key = _word(typed).replace("-", "_").replace("α", "alpha")
-        if key not in known:
-            raise ValueError(f"unknown key {quoted(key)} for {family}; {suggestion(key, known)}")
-        if key in texts:
-            raise ValueError(f"the key {key} is repeated")
-        texts[key] = text
+        name = _word(typed).replace("-", "_").replace("α", "alpha")
+        if name not in known:
+            owners = [other for other, (_, *keys) in _FAMILIES.items() if name in (*keys[0], *keys[1])]
+            hint = f"it is a key of {' and '.join(owners)}. Known: {', '.join(known)}"
+            raise ValueError(
+                f"unknown key {quoted(name)} for {family}; {hint if owners else suggestion(name, known)}"
+            )
+        key = _LIBFEC_NAMES.get(name, name)
+        if key in found:
+            also = f": {found[key][0]} and {name} are the same key" * (found[key][0] != name)
+            raise ValueError(f"the key {key} is repeated{also}")
+        found[key] = name, text
+    return found
+
+
+def _from_preset(preset: str, items: Iterable[tuple[str, str]]) -> tuple[str, dict[str, tuple[str, str]]]:
+    """A preset's family, and its keys with these added or put in their place."""
+    family, own = _parts(PRESETS[preset])
+    keys, added = _keyed(family, own), _keyed(family, items)
+    if "t" in added or "nroots" in added:
+        keys.pop("k" if family == "rs" else "m")
+    if "nroots" in added and "k" in added:
+        keys.pop("n")
+    if added.get("modulus", ("",))[0] == "gfpoly":
+        keys.pop("q")
+    return family, keys | added
+
+
+def _build(family: str, items: Iterable[tuple[str, str]], name: str | None) -> Code:
+    family = _word(family)
+    if family not in _FAMILIES and family not in PRESETS:
+        kind, choices = ("preset", PRESETS) if "-" in family else ("family", _FAMILIES)
+        raise ValueError(f"unknown {kind} {quoted(family)}; {suggestion(family, list(choices))}")
+    family, texts = _from_preset(family, items) if family in PRESETS else (family, _keyed(family, items))
+    builder, needed, _ = _FAMILIES[family]
+    parse_q: Callable[[str], int] = values.field_size
+    if "q" not in texts and texts.get("modulus", ("",))[0] == "gfpoly":
+        texts["q"], parse_q = texts["modulus"], values.binary_field_size
     if missing := [key for key in ("q", *needed) if key not in texts]:
         raise ValueError(f"{family} needs {' and '.join(missing)}, as in {family}:{missing[0]}=...")
 
     def read(key: str, parse: Callable[..., Any], *context: object) -> Any:
-        text = texts.pop(key, None)
+        if key not in texts:
+            return None
+        typed, text = texts.pop(key)
         try:
-            return None if text is None else parse(text, *context)
+            return parse(text, *context)
         except ValueError as error:
-            raise ValueError(f"{key}={quoted(text)}: {error}") from None
+            raise ValueError(f"{typed}={quoted(text)}: {error}") from None
 
-    q = read("q", values.field_size)
+    def given(keys: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in keys.items() if value is not None}
+
+    q = read("q", parse_q)
     prime_power(q)
     field = Field.of(q, read("modulus", values.modulus, q), read("alpha", values.element, q))
+    framing = {
+        "puncture": read("puncture", values.count_or_list),
+        "order": read("order", values.choice, *ORDERS),
+        "interleave": read("interleave", values.integer),
+    }
     keys = {
         "equation": read("equation", values.curve, field),
-        "zeros": read("zeros", values.pairs),
+        "zeros": read("zeros", values.tuples),
         "parity": read("parity", values.pairs),
         "nonzero": read("points", values.choice, "all", "nonzero") == "nonzero" or None,
         "dual": read("basis", values.choice, "polynomial", "ccsds-dual") == "ccsds-dual" or None,
+        "improved": read("improved", values.boolean),
+        "extended": read("extended", values.boolean),
     }
     keys |= {key: read(key, values.integer) for key in list(texts)}
-    return builder(field, **{key: value for key, value in keys.items() if value is not None})
+    description = builder(field, **given(keys))
+    frame = Frame.of(description, **given(framing))
+    return Code(replace(description, spec=description.spec + frame.keys), name, frame)

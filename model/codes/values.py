@@ -85,13 +85,48 @@ def curve(text: str, field: Field) -> Curve:
     return Curve.from_polynomial(field, parse_polynomial(text, field, letters))
 
 
-def pairs(text: str) -> list[tuple[int, int]]:
-    """A list of pairs, in any kind of brackets."""
-    text = re.sub(r" ?([][,]) ?", r"\1", text.translate(str.maketrans("({)};", "[[]],")))
-    pair = rf"\[({_WHOLE}),({_WHOLE}),?\]"
-    if not re.fullmatch(rf"\[(?:{pair}(?:,|(?=\]$)))*\]", text):
+def _square(text: str) -> str:
+    """A list with square brackets and commas, whatever kinds it had."""
+    return re.sub(r" ?([][,]) ?", r"\1", text.translate(str.maketrans("({)};", "[[]],")))
+
+
+def tuples(text: str) -> list[tuple[int, ...]]:
+    """A list of lists of integers, all of one length."""
+    text, inner = _square(text), rf"\[({_WHOLE}(?:,{_WHOLE})*),?\]"
+    if not re.fullmatch(rf"\[(?:{inner}(?:,|(?=\]$)))*\]", text):
         raise ValueError("expected a list of pairs, such as [[0,0],[1,0]]")
-    return [(integer(first), integer(second)) for first, second in re.findall(pair, text)]
+    found = [tuple(map(integer, numbers.split(","))) for numbers in re.findall(inner, text)]
+    if len(lengths := sorted({len(item) for item in found})) > 1:
+        raise ValueError(f"its items must have one length, not {lengths[0]} and {lengths[-1]}")
+    return found
+
+
+def pairs(text: str) -> list[tuple[int, ...]]:
+    found = tuples(text)
+    if found and len(found[0]) != 2:
+        raise ValueError("expected a list of pairs, such as [[0,0],[1,0]]")
+    return found
+
+
+def count_or_list(text: str) -> int | list[int]:
+    listed = re.fullmatch(r"\[(.*?),?\]", _square(text))
+    return integer(text) if not listed else [integer(item) for item in listed[1].split(",") if listed[1]]
+
+
+def boolean(text: str) -> bool:
+    if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError("expected true or false")
+    return text in ("true", "yes", "on", "1")
+
+
+def binary_field_size(text: str) -> int:
+    """The q of a binary modulus that has its top term."""
+    value = _literal(text)
+    degree = max(_coefficients(text, 2), default=0) if value is None else max(value, 0).bit_length() - 1
+    if degree < 1:
+        raise ValueError("expected a binary polynomial with its top term, such as 0x11d")
+    limits.check("its degree", degree, limits.FIELD.bit_length() - 1)
+    return 1 << degree
 
 
 def choice(text: str, *options: str) -> str:

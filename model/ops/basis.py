@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,8 @@ class Basis:
     """For each word, one monic polynomial a row, stored as the taps of a shift register.
 
     `leads[j, word]` is the weight of the leading monomial of f_j, and `taps[j, c, word]` the
-    coefficient of the monomial `lags[j, c]` below it. Rows past the last use its taps.
+    coefficient of the monomial `lags[j, c]` below it. There may be fewer polynomials than rows: a
+    later row is a multiple of one on `curve.frontier`, which must be outside the footprint.
     """
 
     curve: Curve
@@ -29,8 +31,15 @@ class Basis:
     def footprint(self, word: int = 0) -> Array:
         """The weights of the monomials that no leading monomial divides."""
         leads = self.leads[:, word]
-        rows = (np.arange(self.curve.b * j, lead, self.curve.a) for j, lead in enumerate(leads))
+        rows = (np.arange(self.curve.row_weights[j], lead, self.curve.a) for j, lead in enumerate(leads))
         return np.sort(np.concatenate(list(rows)))
+
+    def polynomial(self, row: int, word: int = 0) -> dict[tuple[int, int], int]:
+        """The non-zero terms of f_row as {(power of x, row): coefficient}, from the leading 1 down."""
+        lead, taps = self.leads[row, word], self.taps[row, :, word]
+        terms = sorted(zip(self.lags[row, taps != 0].tolist(), taps[taps != 0].tolist(), strict=True))
+        curve = self.curve
+        return {(int(curve.column(lead - lag)), int(curve.row(lead - lag))): c for lag, c in [(0, 1), *terms]}
 
     def coefficients(self, size: int) -> Array:
         """Indexed [row, lag, word]: the taps at lags below `size`, with the leading 1 at lag 0."""
@@ -41,42 +50,78 @@ class Basis:
         return table[:, :size]
 
 
-def possible_lags(curve: Curve, leads: Array) -> Array:
-    """Indexed [row, c]: the lags that a polynomial up to this lead can use, padded to one length."""
-    rows = [lead - curve.non_gaps(lead - 1)[::-1] for lead in leads]
-    size = max(1, *map(len, rows))
-    padded = [
-        [*row, *range(lead + 1, lead + 1 + size - len(row))] for lead, row in zip(leads, rows, strict=True)
-    ]
-    return np.array(padded, dtype=np.intp)
+def _packed(curve: Curve, leads: Array, lanes: Sequence[tuple[Array, Array]]) -> Basis:
+    """From each lane's lags and taps. Zero taps below weight 0 pad them to one length."""
+    size = max(1, *(len(lags) for lags, _ in lanes))
+    all_lags = leads.max(axis=1)[:, None] + 1 + np.arange(size)
+    all_taps = curve.field.zeros(len(lanes), size, leads.shape[1])
+    for j, (lags, taps) in enumerate(lanes):
+        all_lags[j, : len(lags)], all_taps[j, : len(lags)] = lags, taps
+    return Basis(curve, leads, all_lags, all_taps)
 
 
 def basis(points: Points, chosen: Array | None = None, lanes: int | None = None) -> Basis:
     """The basis of each word's points: those that `chosen` (points, words) marks, else all.
 
-    `lanes` limits it to the first rows, which must include one outside the footprint.
+    `lanes` limits it to the first rows: see `Curve.lanes_around`.
     """
     curve, field, a = points.curve, points.curve.field, points.curve.a
     chosen = np.ones((len(points), 1), dtype=bool) if chosen is None else chosen
-    counts, words, rows = chosen.sum(axis=0), np.arange(chosen.shape[1]), np.arange(lanes or a)
-    leads = np.repeat(curve.weight(0, rows)[:, None], len(words), axis=1)
-    f = field.zeros(len(rows), leads.max() + 1, len(words))
-    f[rows, leads[:, 0]] = 1
+    counts, words = chosen.sum(axis=0), np.arange(chosen.shape[1])
+    leads = np.repeat(curve.row_weights[:lanes, None], len(words), axis=1)
+    # f holds the terms below the leads, and only at the `weights` that some polynomial has used.
+    weights, f = np.zeros(1, dtype=np.intp), field.zeros(len(leads), 1, len(words))
+    index = np.full(leads.max() + a * (counts.max() + 1) + 1, -1)
+    index[0] = 0
     for done, point in enumerate(np.argsort(~chosen, axis=0, kind="stable")[: counts.max()]):
-        if f.shape[1] <= leads.max() + a:
-            f = np.pad(f, ((0, 0), (0, 2 * a), (0, 0)))
-        x, weights = points.x[point], curve.non_gaps(leads.max())
-        values = field.dot(f[:, weights], curve.monomials(weights, x, points.y[point])[None], axis=1)
+        at = points.xy[point].T
+        heads = field.mul(
+            field.power(at[0], curve.column(leads)), curve.monomials(curve.row_weights[:lanes], *at)
+        )
+        values = field.add(heads, field.dot(f, curve.monomials(weights, *at)[None], axis=1))
         values[:, counts <= done] = 0
         least = np.where(values != 0, leads, leads.max() + 1).argmin(axis=0)
-        star, value = f[least, :, words].T, values[least, words]
-        f = field.sub(f, field.mul(field.mul(values, field.inv(value))[:, None], star))
-        moved = np.flatnonzero(value)
-        f[least[moved], :, moved] = field.sub(np.roll(star, a, axis=0), field.mul(star, x)).T[moved]
+        value, lead = values[least, words], leads[least, words]
+        moved, old = np.flatnonzero(value), np.flatnonzero(f[least, :, words].any(axis=0))
+        fresh = np.setdiff1d(np.append(weights[old] + a, lead[moved]), weights)
+        if len(fresh):
+            index[fresh] = len(weights) + np.arange(len(fresh))
+            weights, f = np.append(weights, fresh), np.pad(f, ((0, 0), (0, len(fresh)), (0, 0)))
+        star, times_x = f[least, :, words].T, field.zeros(len(weights), len(words))
+        times_x[index[weights[old] + a]] = star[old]
+        star[index[lead[moved]], moved] = 1
+        missing = np.flatnonzero(values.any(axis=1))
+        factors = field.mul(values[missing], field.inv(value))
+        f[missing] = field.sub(f[missing], field.mul(factors[:, None], star))
+        f[least[moved], :, moved] = field.sub(times_x, field.mul(star, at[0])).T[moved]
         leads[least[moved], moved] += a
-    lags = possible_lags(curve, leads.max(axis=1))
-    below = leads[:, None] - lags[:, :, None]
-    return Basis(curve, leads, lags, np.take_along_axis(f, np.maximum(below, 0), axis=1) * (below >= 0))
+
+    def by_lag(terms: Array, lead: Array) -> tuple[Array, Array]:
+        lags = np.unique(np.unique(lead)[:, None] - weights[terms.any(axis=1)])
+        lags = lags[lags > 0]
+        places = np.where(lead >= lags[:, None], index[np.maximum(lead - lags[:, None], 0)], -1)
+        return lags, np.take_along_axis(terms, places, axis=0) * (places >= 0)
+
+    return _packed(curve, leads, [by_lag(*lane) for lane in zip(f, leads, strict=True)])
+
+
+def staircase_basis(curve: Curve, widths: Array) -> Basis:
+    """`basis` of the grid points (α^i, α^j, …) with i below `widths[row (j, …)]`, which must be a staircase.
+
+    In closed form, the polynomial with the leading monomial x^i·y^j·… is Π(x − α^u)·Π(y − α^v)·…,
+    over u < i, v < j and so on.
+    """
+    field, rows = curve.field, np.arange(curve.lanes_around(np.flatnonzero(widths)))
+    leads = curve.weight(widths[rows], rows)
+    powers, lanes = curve.powers(leads), []
+    factors = {count: field.from_roots(field.exp(np.arange(count)))[::-1] for count in np.unique(powers)}
+    for exponents in powers:
+        lags, taps = np.zeros(1, dtype=np.intp), field.array([1])
+        for count, weight in zip(exponents, curve.coordinate_weights, strict=True):
+            lags = (lags[:, None] + weight * np.arange(count + 1)).ravel()
+            taps = field.mul(taps[:, None], factors[count]).ravel()
+        lanes.append((lags[1:], taps[1:, None]))
+    return _packed(curve, leads[:, None], lanes)
 
 
 def whole_basis(points: Points) -> Basis:

@@ -9,7 +9,11 @@ import numpy as np
 
 from ..curve import Curve
 from ..field import Array
-from .basis import Basis, possible_lags
+from ..grid import Grid
+from .basis import Basis
+
+# Above any power of x in a lead, and small enough that a sum of two fits in 16 bits.
+_FAR = 1 << 13
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,8 @@ class Bounds:
     """For each lane, its largest leading weight."""
     last: int
     """The weight of the last step."""
+    d: int
+    """The designed distance."""
 
     @staticmethod
     def of(curve: Curve, known: Array, d: int, erasures: int = 0) -> Bounds:
@@ -28,12 +34,15 @@ class Bounds:
         # One more erasure of the same t only widens the bounds, so every other count will do.
         for count in sorted({erasures, *range((d - 1) % 2, erasures, 2)}):
             t = (d - 1 - count) // 2
-            # y^j has j + 1 divisors, so it stays outside a footprint of up to j points. The rows
-            # above it only repeat its votes, unless the majority needs products that overflow.
-            lanes = min(curve.a, (d - 1 + erasures) // 2 + 1) if d <= curve.b + 1 else curve.a
-            leads = curve.weight(curve.widest_footprint(t + count)[:lanes], np.arange(lanes))
+            widths = curve.widest_footprint(t + count)
+            lanes = curve.a
+            if curve.dimensions > 2 or d <= curve.b + 1:
+                # Rows that no footprint reaches only repeat the votes of the first of them, unless a
+                # plain majority needs products that overflow.
+                lanes = curve.lanes_around(np.flatnonzero(curve.widest_footprint((d - 1 + erasures) // 2)))
+            leads = curve.weight(widths[:lanes], np.arange(lanes))
             last = max(last, int(leads.max()) + curve.reach(t))
-        return Bounds(tuple(leads.tolist()), last)
+        return Bounds(tuple(leads.tolist()), last, d)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,62 +75,195 @@ def bms(
     erased: Basis | None = None,
     observe: Callable[[Step], None] | None = None,
 ) -> tuple[Basis, Array]:
-    """The basis of the error points, and the syndromes up to `bounds.last` with the voted ones.
+    """The basis of the error points, and the syndromes up to the last step, with the voted ones.
 
     `syndromes` (weights, words) holds the cells at `known`. `erased` is the basis of the erased
     points. On a word that cannot be corrected, the result is arbitrary.
+
+    With an observer, every lane takes every step up to `bounds.last`. Without one, what cannot
+    fail on a correctable word is skipped, and lanes that random errors leave idle are left out
+    until a word needs them.
     """
-    field, a, b, last = curve.field, curve.a, curve.b, bounds.last
-    words, rows = syndromes.shape[1], np.arange(len(bounds.leads))
-    lags = possible_lags(curve, np.array(bounds.leads))
-    span = int(lags.max())
+    most = len(bounds.leads)
+    lanes = most if observe else _usual_lanes(curve, bounds.d)
+    while True:
+        engine = _Engine(curve, bounds, most if 2 * lanes > most else lanes, erased, syndromes.shape[1])
+        if found := engine.run(_Syndromes(curve, bounds.last, syndromes, known), observe):
+            return found
+        lanes *= 3
 
-    f = field.zeros(*lags.shape, words)
-    sigma = np.zeros((len(rows), words), dtype=np.int32)
-    if erased is not None:
-        f = erased.coefficients(span + 1)[rows[:, None], lags]
-        sigma += curve.column(erased.leads)
-    # g_k is a former f, kept with the reciprocal of its discrepancy. Its lag δ at step w sits
-    # at index last − w + δ, so that it shifts without moving.
-    g = field.zeros(a, last + span + 1, words)
-    reciprocal, tau = field.zeros(a, words), np.zeros((a, words), dtype=np.int32)
-    # cells[0] is S, and cells[1] is S′: the syndromes of products whose power of y reaches a.
-    margin = max(span, a * b if last >= a * b else 0)
-    cells = field.zeros(2, margin + last + 1, words)
-    terms = curve.overflow_terms()
-    factor = next((c for lag, _, c in terms if lag == 0), 1)
-    tap_rows, is_known = curve.row(b * rows[:, None] - lags), set(known.tolist())
 
-    for w in curve.non_gaps(last).tolist():
-        row, at = int(curve.row(w)), margin + w
-        k, overflows = (row - rows) % a, (rows > row)[:, None]
-        room = np.maximum(int(curve.column(w)) + 1 - b * overflows.astype(np.int32) - sigma, 0)
-        votes = np.maximum(room - tau[k], 0)
+def _usual_lanes(curve: Curve, d: int) -> int:
+    """Enough for t random points, whose footprint is the lightest monomials, and one degree more."""
+    heaviest = curve.non_gaps(curve.a * (d // 2))[d // 2] + curve.coordinate_weights[-1]
+    return curve.lanes_around(np.flatnonzero(curve.row_weights <= heaviest))
 
-        # Each discrepancy is partial + gain·S[w].
-        lower = field.zeros(words)
-        for lag, j, c in terms if w >= a * b else ():
-            if lag:
-                lower = field.add(lower, field.mul(cells[int(row + j >= a), at - lag], c))
-        window = cells[(tap_rows + k[:, None] >= a).astype(np.intp), at - lags]
-        partial = field.add(field.dot(f, window, axis=1), lower * overflows)
-        gain = np.where(overflows, factor, 1)
-        voted = w not in is_known
-        candidates = field.mul(partial, field.neg(field.inv(gain))) if voted else partial
-        syndrome = majority(candidates, votes, field.q) if voted else syndromes[w]
-        cells[:, at] = syndrome, field.add(lower, field.mul(syndrome, factor))
-        d = field.add(partial, field.mul(syndrome, gain)) * (room > 0)
 
-        here = last - w
-        updated = field.sub(f, field.mul(g[k[:, None], here + lags], field.mul(d, reciprocal[k])[:, None]))
-        grows = (d != 0) & (votes > 0)
-        g[k, here : here + span + 1] *= ~grows[:, None]
-        g[k[:, None], here + lags] |= f * grows[:, None]
-        g[k, here] = grows
-        reciprocal[k] = reciprocal[k] * ~grows | field.inv(d) * grows
-        sigma += votes * grows
-        tau[k] += votes * grows
-        f = updated
-        if observe:
-            observe(Step(w, voted, candidates, votes, syndrome, d, curve.weight(sigma, rows[:, None])))
-    return Basis(curve, curve.weight(sigma, rows[:, None]), lags, f), cells[0, margin:]
+class _Syndromes:
+    """The spectrum so far, read as the syndromes of products of two monomials."""
+
+    def __init__(self, curve: Curve, last: int, syndromes: Array, known: Array) -> None:
+        self._curve, self._known = curve, set(known.tolist())
+        self._copies = curve.first_copies(last + 1) if isinstance(curve, Grid) else np.arange(last + 1)
+        # On a curve, cells[0] is S, and cells[1] is S′: that of products whose power of y reaches a.
+        self._terms = [] if curve.period or curve.a == 1 else curve.overflow_terms()
+        self._factor = next((c for lag, _, c in self._terms if lag == 0), 1)
+        self._cells = curve.field.zeros(1 + bool(self._terms), last + 1, syndromes.shape[1])
+        self._cells[0, known] = syndromes[known]
+
+    def __getitem__(self, weights: int | slice) -> Array:
+        return np.asarray(self._cells[0, self._copies[weights]])
+
+    def needs_vote(self, w: int) -> bool:
+        return w not in self._known and self._copies[w] == w
+
+    def enter(self, w: int, syndrome: Array | None = None) -> None:
+        """Bring S′[w] up to date, after setting S[w] if it is given."""
+        curve, field, cells = self._curve, self._curve.field, self._cells
+        if syndrome is not None:
+            cells[0, w] = syndrome
+        if self._terms and w >= curve.a * curve.b and curve.column(w) >= curve.b:
+            row, total = int(curve.row(w)), field.zeros(cells.shape[2])
+            for lag, j, c in self._terms:
+                term = cells[int(lag > 0 and row + j >= curve.a), w - lag]
+                total = field.add(total, term if c == 1 else field.mul(term, c))
+            cells[1, w] = total
+
+    def window(self, w: int, lanes: Array, k: Array, lags: Array) -> Array:
+        """Indexed [lane, lag, word]: what each tap meets, when the lane's multiplier is in row k."""
+        # A tap that reaches below weight 0 is zero, so it may read anything.
+        curve, weights = self._curve, np.maximum(w - lags, 0)
+        if isinstance(curve, Grid):
+            wrap = curve.wrap(curve.row(curve.row_weights[lanes, None] - lags), k[:, None])
+            return np.asarray(self._cells[0, self._copies.take(weights - wrap, mode="clip")])
+        overflows = (curve.row(weights) < k[:, None]) & bool(self._terms)
+        return np.asarray(self._cells[overflows.astype(np.intp), weights])
+
+    def gain(self, w: int, k: Array) -> Array:
+        """Indexed [lane, 1]: the factor with which an unknown S[w] enters the discrepancy."""
+        return np.where(self._curve.row(w) < k, self._factor, 1)[:, None]
+
+
+class _Engine:
+    """The state of BMS for a batch, on the first so many lanes."""
+
+    def __init__(self, curve: Curve, bounds: Bounds, lanes: int, erased: Basis | None, words: int) -> None:
+        self._curve, self._bounds, field = curve, bounds, curve.field
+        self._frontier = curve.frontier(lanes) if lanes < len(bounds.leads) else None
+        self._most_sigma = curve.column(bounds.leads[:lanes]).astype(np.int16)[:, None]
+        self._sigma = np.zeros((lanes, words), dtype=np.int16)
+        # f[lane, c, word] is the tap at lags[c]. Only the lags that some polynomial has used are held.
+        self._lags, self._f = np.zeros(1, dtype=np.intp), field.zeros(lanes, 1, words) + 1
+        self._places = np.full(max(bounds.leads) + 1, -1)
+        self._places[0] = 0
+        erasures = np.zeros(words, dtype=np.intp)
+        if erased is not None:
+            self._start_from(erased)
+            erasures = curve.column(erased.leads).sum(axis=0)
+        self._spare = ((bounds.d - 1 - erasures) // 2).astype(np.int16)
+        """How many more errors each word may turn out to have; negative once it is hopeless."""
+
+        # Only the rows that t errors can reach have a g and a τ. The others share a last, empty slot.
+        self._most_tau = curve.widest_footprint(int(self._spare.max())).astype(np.int16)
+        self._reached = np.flatnonzero(self._most_tau)
+        self._slots = np.full(curve.a, len(self._reached))
+        self._slots[self._reached] = np.arange(len(self._reached))
+        self._tau = np.zeros((len(self._reached) + 1, words), dtype=np.int16)
+        # g_k is a former f, kept with the reciprocal of its discrepancy. Its lag δ at step w sits
+        # at index last − w + δ, so that it shifts without moving.
+        self._g = field.zeros(len(self._tau), bounds.last + len(self._places), words)
+        self._reciprocal = field.zeros(len(self._tau), words)
+
+    def _start_from(self, erased: Basis) -> None:
+        lanes = len(self._sigma)
+        used = erased.taps[:lanes].any(axis=2)
+        self._sigma += self._curve.column(erased.leads[:lanes]).astype(np.int16)
+        self._hold(np.unique(erased.lags[:lanes][used]))
+        self._f[np.nonzero(used)[0], self._places[erased.lags[:lanes][used]]] = erased.taps[:lanes][used]
+
+    def _hold(self, lags: Array) -> None:
+        if len(fresh := lags[self._places[lags] < 0]):
+            self._places[fresh] = len(self._lags) + np.arange(len(fresh))
+            self._lags = np.append(self._lags, fresh)
+            lanes, _, words = self._f.shape
+            self._f = np.concatenate([self._f, self._curve.field.zeros(lanes, len(fresh), words)], axis=1)
+
+    def _leads(self) -> Array:
+        return self._curve.weight(self._sigma, np.arange(len(self._sigma))[:, None])
+
+    def _top(self) -> int:
+        return int(self._curve.weight(self._sigma.max(axis=1), np.arange(len(self._sigma))).max())
+
+    def _horizon(self) -> int:
+        """The last weight at which a lane can fail, unless a lead grows first."""
+        spare = int(self._spare.max())
+        widths = np.minimum(self._tau[:-1].max(axis=1) + spare, self._most_tau[self._reached])
+        multipliers = self._curve.weight(widths - 1, self._reached)[widths > 0]
+        return self._top() + int(multipliers.max()) if spare >= 0 and len(multipliers) else -1
+
+    def run(self, cells: _Syndromes, observe: Callable[[Step], None] | None) -> tuple[Basis, Array] | None:
+        """As `bms`; None if some word needs more lanes."""
+        curve, field, frontier = self._curve, self._curve.field, self._frontier
+        if frontier is not None and self._sigma[frontier].any():
+            return None
+        row_weights, horizon, end = curve.row_weights[: len(self._sigma)], self._horizon(), 0
+        for w in curve.non_gaps(self._bounds.last).tolist():
+            if w > horizon and not observe:
+                break
+            cells.enter(w)
+            voted, end = cells.needs_vote(w), w + 1
+            # A live lane's multiplier is x^(room − 1) times row k. If it fails, its lead grows by its votes.
+            k, columns = curve.row(w - row_weights), curve.column(w - row_weights).clip(-1, _FAR)
+            room = np.maximum(columns.astype(np.int16)[:, None] + 1 - self._sigma, 0) * (self._spare >= 0)
+            votes = np.maximum(room - self._tau[self._slots[k]], 0)
+            # No correctable word lets a lead grow too far, so such a lane is sure to pass.
+            too_far = (votes > self._spare) | (room > self._most_tau[k, None])
+            sure = (votes > 0) & (too_far | (self._sigma + votes > self._most_sigma))
+            working = np.ones(len(k), dtype=bool) if observe else ((room > 0) & ~sure).any(axis=1)
+            if voted:
+                settled = sure.any(axis=0)
+                working[sure[:, settled & ~sure[working].any(axis=0)].argmax(axis=0)] = True
+            if not len(lanes := np.flatnonzero(working)):
+                continue
+
+            d = candidates = field.dot(self._f[lanes], cells.window(w, lanes, k[lanes], self._lags), axis=1)
+            if voted:
+                gain = cells.gain(w, k[lanes])
+                candidates = field.mul(d, field.neg(field.inv(gain))) if (gain != 1).any() else field.neg(d)
+                ballots = votes[lanes] * (sure[lanes] | ~settled)
+                cells.enter(w, candidates[0] if len(lanes) == 1 else majority(candidates, ballots, field.q))
+                d = field.add(d, field.mul(cells[w], gain) if (gain != 1).any() else cells[w])
+            d = d * (room[lanes] > 0)
+
+            if len(failing := np.flatnonzero(d.any(axis=1))):
+                lanes = lanes[failing]
+                growth = votes[lanes] * (d[failing] != 0)
+                # The lanes that were left out would repeat the frontier's vote, and might have won it.
+                if frontier is not None and (growth.any(axis=0) & votes[frontier].any(axis=0)).any():
+                    return None
+                self._spare -= growth.sum(axis=0, dtype=np.int32).clip(0, _FAR).astype(np.int16)
+                self._spare[(sure[lanes] & (growth > 0)).any(axis=0)] = -1
+                hopeful = self._spare >= 0
+                self._repair(w, lanes, self._slots[k[lanes]], d[failing] * hopeful, growth * hopeful)
+                horizon = self._horizon() if growth.any() else horizon
+            if observe:
+                observe(Step(w, voted, candidates, votes, cells[w], d, self._leads()))
+        lags = np.broadcast_to(self._lags[1:], (len(self._f), len(self._lags) - 1))
+        return Basis(curve, self._leads(), lags, self._f[:, 1:]), cells[:end]
+
+    def _repair(self, w: int, lanes: Array, slots: Array, d: Array, growth: Array) -> None:
+        """Cancel these lanes' discrepancies with their g. A polynomial whose lead grows becomes the new g."""
+        field, here = self._curve.field, self._bounds.last - w
+        self._sigma[lanes] += growth
+        self._tau[slots] += growth
+        span = slice(here, here + self._top() + 1)
+        if len(self._lags) < span.stop - here:
+            self._hold(np.flatnonzero(self._g[slots, span].any(axis=(0, 2))))
+        old, places = self._f[lanes], here + self._lags
+        factors = field.mul(d, self._reciprocal[slots])[:, None]
+        self._f[lanes] = field.sub(old, field.mul(self._g[slots[:, None], places], factors))
+        if len(growing := np.flatnonzero(growth.any(axis=1))):
+            slots, grows = slots[growing], growth[growing] > 0
+            self._g[slots, span] *= ~grows[:, None]
+            self._g[slots[:, None], places] |= old[growing] * grows[:, None]
+            self._reciprocal[slots] = self._reciprocal[slots] * ~grows | field.inv(d[growing]) * grows

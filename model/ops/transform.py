@@ -1,4 +1,4 @@
-"""The 2-D transform and its inverse.
+"""The transform and its inverse.
 
 Here and in the other operations, a batch has its words on the last axis, and a spectrum is
 indexed by weight.
@@ -6,9 +6,12 @@ indexed by weight.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
-from ..field import Array
+from ..field import Array, Field
+from ..linear import LinearMap
 from ..points import Points
 from ..polynomial import dft
 
@@ -20,7 +23,29 @@ def transform(points: Points, words: Array, weights: Array) -> Array:
     """The cells S[i, j] = Σ r·x^i·y^j at these weights: (points, words) to (weights, words)."""
     if len(points) * len(weights) <= _MATRIX_CELLS:
         return points.evaluation(weights)(words)
-    return _in_two_stages(points, words, weights)
+    return (_by_coordinates if points.curve.period else _in_two_stages)(points, words, weights)
+
+
+def _along_each_axis(array: Array, maps: Iterable[Callable[[Array], Array]]) -> Array:
+    for axis, apply in enumerate(maps):
+        lines = np.moveaxis(array, axis, 0)
+        array = np.moveaxis(apply(lines.reshape(len(lines), -1)).reshape(-1, *lines.shape[1:]), 0, axis)
+    return array
+
+
+def _power_sums(field: Field, nodes: Array, count: int) -> LinearMap:
+    return LinearMap(field, (count, len(nodes)), lambda: field.power(nodes[:, None], np.arange(count)))
+
+
+def _by_coordinates(points: Points, words: Array, weights: Array) -> Array:
+    """On a grid: a DFT along each coordinate in turn."""
+    field, (nodes, places) = points.curve.field, zip(*points.axes, strict=True)
+    powers = points.curve.powers(weights).T
+    array = field.zeros(*map(len, nodes), words.shape[1])
+    array[places] = field.mul(words, points.scale[:, None])
+    wrapped = powers % (field.q - 1)
+    maps = (_power_sums(field, values, most + 1) for values, most in zip(nodes, wrapped.max(1), strict=True))
+    return np.asarray(_along_each_axis(array, maps)[tuple(wrapped)] * (powers[0, :, None] >= 0))
 
 
 def _in_two_stages(points: Points, words: Array, weights: Array) -> Array:
@@ -43,9 +68,12 @@ def _in_two_stages(points: Points, words: Array, weights: Array) -> Array:
 def inverse(points: Points, spectrum: Array) -> Array:
     """The words on `points` with this spectrum, of which it reads `points.cells`.
 
-    Both stages are Lagrange interpolation, which over all of the field is the inverse DFT.
+    Each stage is Lagrange interpolation, which over all of the field is the inverse DFT.
     """
     field, (width, height), count = points.curve.field, points.cells.shape, spectrum.shape[1]
+    if points.curve.period and points.box.max() < height:
+        array = _along_each_axis(spectrum[np.flip(points.cells[:, points.box])], points.along)
+        return field.mul(array[tuple(index for _, index in points.axes)], field.inv(points.scale)[:, None])
     rows = spectrum[points.cells[::-1]].reshape(width, height * count)
     sums = points.along_x(rows).reshape(width, height, count)
     words = field.zeros(len(points), count)

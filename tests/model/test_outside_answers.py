@@ -23,16 +23,18 @@ def vectors(*kinds):
     return [pytest.param(json.loads(path.read_text()), id=path.stem) for path in paths] or [absent]
 
 
-@pytest.mark.parametrize("vector", vectors("curve", "rs"))
+@pytest.mark.parametrize("vector", vectors("curve", "rs", "families", "frames"))
 def test_coding_vectors(vector):
     code = agcodec.load(vector["code"])
     for key in ("n", "k", "d", "modulus", "alpha", "points"):
         assert vector.get(key) is None or np.array_equal(getattr(code, key), vector[key]), key
+    variable = vector.get("variable_length", False)
     for case in vector["encode"]:
-        assert code.encode(case["message"]).tolist() == case["codeword"]
+        assert code.encode(case["message"], variable_length=variable).tolist() == case["codeword"]
     for case in vector["decode"]:
-        result = code.decode(case["received"], np.isin(np.arange(code.n), case["erasures"]))
-        assert result.failed == (case["codeword"] is None)
+        erased = np.isin(np.arange(len(case["received"])), case["erasures"])
+        result = code.decode(case["received"], erased, variable_length=variable)
+        assert result.failed == case.get("failed", case["codeword"] is None)
         assert result.codeword.tolist() == (case["codeword"] or case["received"])
 
 

@@ -41,7 +41,7 @@ def test_list_shows_presets_families_and_boards(run):
         r"rs-kp4 +1024 +544 +514 +31 +15 ", out
     )
     examples = re.findall(r"(?m)^(\w+) +(\1:\S+)$", out)
-    assert len({agcodec.load(spec)._description.family for _, spec in examples}) == 5
+    assert len({agcodec.load(spec)._description.family for _, spec in examples}) == 6
 
 
 def test_info(run):

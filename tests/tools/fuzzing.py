@@ -41,9 +41,9 @@ def spec(data):
     from agcodec.model.codes.spec import from_inline
 
     with clean_refusal():
-        code = from_inline(data.decode(errors="replace"))
+        code = from_inline(data.decode(errors="replace"))._description
         assert 0 < code.k < code.n and code.d >= 1
-        assert from_inline(code.spec).spec == code.spec
+        assert from_inline(code.spec)._description.spec == code.spec
 
 
 def toml(data):

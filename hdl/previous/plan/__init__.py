@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from ....model.code import Code
 from .codec import plan_codec
+from .core import served
 from .decoder import plan_decoder
 from .encoder import plan_encoder
 
@@ -23,10 +24,10 @@ def describe(
 ) -> list[str]:
     """The plan of one core, as lines for people."""
     if core == "encoder":
-        plan = plan_encoder(code._description, systematic, clocks_per_symbol)
+        plan = plan_encoder(served(code), systematic, clocks_per_symbol)
     else:
         planner = plan_codec if core == "codec" else plan_decoder
-        plan = planner(code._description, erasures, systematic, output, clocks_per_symbol)
+        plan = planner(served(code), erasures, systematic, output, clocks_per_symbol)
     units = {name: unit.summary() for name, unit in plan.units.items()}
     if not units:
         units = {"divider": f"{code.n - code.k} constant multipliers"}

@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 
+from ....model.code import Code
 from ....model.description import Description
 from .bms import BMSPlan, Steps
 from .dft import DFTPlan
@@ -24,6 +25,21 @@ CREDIT_LAG = 4
 CHIEN_LATENCY = 8
 VERDICT_LATENCY = 4
 OUTLET_LATENCY = 4
+
+
+def served(code: Code) -> Description:
+    """The code's description, if the cores can serve it."""
+    held = code._description
+    unserved = {
+        "puncture, order or interleave": not code._frame.plain,
+        "extended=true": held.extended,
+        "improved=true": "improved=true" in held.spec,
+        "more than two dimensions": held.curve.dimensions > 2,
+        "shorten on a cyclic code": held.dropped is not None and len(held.dropped) > 0,
+    }
+    if causes := [cause for cause, present in unserved.items() if present]:
+        raise ValueError(f"the cores do not take {causes[0]}; only the model does")
+    return held
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,116 @@
+"""How the words of a code are sent: punctured, in some order of symbols, and interleaved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from . import limits
+from .description import Description
+from .field import Array
+
+ORDERS = ("message-first", "parity-first", "reversed")
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`interleave` words of an (n, k) code. Its symbol s is symbol s div I of word s mod I.
+
+    A *position* counts in the codeword order of a whole word: k message symbols, then the parity.
+    """
+
+    n: int
+    k: int
+    punctured: tuple[int, ...] = ()
+    """The places in the parity, from 0 and rising, that are not sent."""
+    order: str = ORDERS[0]
+    interleave: int = 1
+
+    @staticmethod
+    def of(
+        code: Description, puncture: int | Sequence[int] = 0, order: str = ORDERS[0], interleave: int = 1
+    ) -> Frame:
+        """The frame that these keys name, checked against the code."""
+        parity = code.n - code.k
+        count = puncture if isinstance(puncture, int) else len(puncture)
+        if not 0 <= count < code.d:
+            raise ValueError(
+                f"puncture must take from 0 to {code.d - 1} symbols, as d = {code.d}, not {count}"
+            )
+        places = range(parity - count, parity) if isinstance(puncture, int) else sorted(puncture)
+        for place in places:
+            if not 0 <= place < parity:
+                raise ValueError(f"puncture lists places in the parity, from 0 to {parity - 1}, not {place}")
+        if len(set(places)) < count:
+            raise ValueError("puncture lists a place twice")
+        if interleave < 1:
+            raise ValueError(f"interleave={interleave} must be at least 1")
+        limits.check("n * interleave", code.n * interleave, limits.FRAME)
+        return Frame(code.n, code.k, tuple(places), order, interleave)
+
+    @property
+    def plain(self) -> bool:
+        """Whether a frame is one whole word in codeword order."""
+        return self == Frame(self.n, self.k)
+
+    @property
+    def keys(self) -> str:
+        """What it adds to a spec."""
+        count, parity = len(self.punctured), self.n - self.k
+        puncture = count if self.punctured == tuple(range(parity - count, parity)) else list(self.punctured)
+        return (
+            f",puncture={puncture}".replace(" ", "") * (count > 0)
+            + f",order={self.order}" * (self.order != ORDERS[0])
+            + f",interleave={self.interleave}" * (self.interleave > 1)
+        )
+
+    @property
+    def length(self) -> int:
+        """The symbols of a frame on the wire."""
+        return (self.n - len(self.punctured)) * self.interleave
+
+    @property
+    def message_length(self) -> int:
+        return self.k * self.interleave
+
+    @cached_property
+    def positions(self) -> Array:
+        """For each symbol of one word, in the order of the wire, its position."""
+        message, parity = np.arange(self.k), np.delete(np.arange(self.k, self.n), self.punctured)
+        positions = np.concatenate([parity, message] if self.order == "parity-first" else [message, parity])
+        return positions[::-1] if self.order == "reversed" else positions
+
+    @cached_property
+    def message_positions(self) -> Array:
+        """The same for one word's message."""
+        return np.arange(self.k)[:: -1 if self.order == "reversed" else 1]
+
+    def shortened(self, count: int) -> Frame:
+        """The frame of the code without its first so many positions."""
+        return replace(self, n=self.n - count, k=self.k - count) if count else self
+
+    def blocks(self, frames: int, words: int) -> Iterator[tuple[slice, slice, slice]]:
+        """Indices into `split` frames that take about so many words at a time."""
+        step = max(1, words // self.interleave)
+        for start in range(0, frames, step):
+            for first in range(0, self.interleave, words):
+                yield slice(start, start + step), slice(None), slice(first, first + words)
+
+    def split(self, frames: Array) -> Array:
+        """From (frames, symbols) to (frames, symbol of a word, word)."""
+        return frames.reshape(len(frames), frames.shape[1] // self.interleave, self.interleave)
+
+
+def gather(block: Array, positions: Array, length: int, fill: int = 0) -> Array:
+    """From `split` frames to (position, words). The positions that the wire lacks hold `fill`."""
+    words = np.full((length, len(block), block.shape[2]), fill, dtype=block.dtype)
+    words[positions] = block.transpose(1, 0, 2)
+    return words.reshape(length, -1)
+
+
+def scatter(words: Array, positions: Array, block: Array) -> None:
+    """The way back, into `block`."""
+    block[:] = words[positions].reshape(len(positions), len(block), -1).transpose(1, 0, 2)
