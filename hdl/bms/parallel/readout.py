@@ -1,0 +1,47 @@
+"""From the loop to the output link."""
+
+from __future__ import annotations
+
+from amaranth import Value
+
+from ...lib.logic import any_of
+from ...link import Link
+from .loop import Loop
+from .plan import ADMIT_AT, ParallelPlan
+from .shift import Strands
+
+
+def send_basis(loop: Loop, plan: ParallelPlan, f: Strands, leave: Value, o: Link) -> Value:
+    """Send one polynomial a slot of the word that does `leave`, and return whether another may.
+
+    Its f makes one more lap, as the next word's first step has no use for the registers. Each lane is tapped
+    a slot further along than the one before. Lanes for which that lap is too short wait in a delay line.
+    """
+    logic, fold, lap, lanes = loop.logic, loop.fold, plan.pipeline.clocks, plan.problem.lanes
+    leaving = loop.register(leave, ADMIT_AT, "leaving", reset=True)
+
+    def in_slot(slot: int, clock: int) -> Value:
+        return leaving.during(slot * fold + clock)
+
+    for link_lane, cell in enumerate(o.cells):
+        laps: list[list[Value]] = [[] for _ in range(0, lanes, plan.slots)]
+        for (j, strand), tap in f.items():
+            if plan.link_lanes[j, strand] == link_lane:
+                laps_late, slot = divmod(j, plan.slots)
+                tapped = logic.delay(tap, slot * fold)
+                laps[laps_late].append(logic.register(tapped, f"basis{j}_{strand}", clear=~in_slot(slot, 0)))
+        later: list[Value] = []
+        for taps in laps[:0:-1]:
+            if taps or later:
+                later = [logic.delay(logic.wire(any_of(taps + later), f"basis_waiting_{link_lane}"), lap)]
+        logic.m.d.comb += cell.eq(any_of(laps[0] + later))
+
+    def lasting(slots: int, clock: int, name: str) -> Value:
+        return logic.register(any_of([in_slot(slot, clock) for slot in range(slots)]), name, reset=True)
+
+    logic.m.d.comb += [
+        o.claim.eq(in_slot(0, ADMIT_AT + 1) & loop.on([ADMIT_AT + 1])),
+        o.valid.eq(lasting(lanes, 0, "sending")),
+        o.last.eq(logic.register(in_slot(lanes - 1, 0) & loop.on([fold - 1]), "sending_last", reset=True)),
+    ]
+    return o.room & ~any_of([in_slot(slot, ADMIT_AT + 1) for slot in range(plan.output_slots - 1)])

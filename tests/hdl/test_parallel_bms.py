@@ -1,0 +1,239 @@
+"""The lane-parallel BMS engine, alone, against the spectra of the errors that it is given."""
+
+import re
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from amaranth import Module, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+import agcodec
+from agcodec.hdl.block import BLANK
+from agcodec.hdl.bms.engine import LEAD
+from agcodec.hdl.bms.parallel.folding import Folding
+from agcodec.hdl.bms.parallel.plan import ParallelPlan, parallel_plans
+from agcodec.hdl.bms.parallel.steps import Steps, problem_of
+from agcodec.hdl.export.netlist import lower
+from agcodec.hdl.export.printer import print_verilog
+from agcodec.hdl.lib.arithmetic import Arithmetic
+from agcodec.hdl.lib.logic import Logic
+from agcodec.model.ops.basis import Basis
+from agcodec.model.ops.extension import extension
+from agcodec.model.ops.transform import transform
+
+
+def describe(spec):
+    return agcodec.load(spec)._description
+
+
+def planned(spec, fold, stride, jumps, erasures=False):
+    steps, folding = Steps(problem_of(describe(spec), erasures), jumps), Folding(fold, stride)
+    return ParallelPlan(steps, folding, ParallelPlan(steps, folding, 1).shortest_period)
+
+
+def corruptions(code, erasures, count, rng):
+    """Errors and erasure flags at the radius, packed into a fibre, a row or a line, or at random."""
+    field, x, y = code.field, code.points.x, code.points.y
+    errors, erased = field.zeros(code.n, count), field.zeros(code.n, count)
+    for word in range(count):
+        at = rng.integers(code.n)
+        line = field.add(y, field.mul(x, rng.integers(1, field.q)))
+        near = [x == x[at], y == y[at], line == line[at], (x == x[at]) | (y == y[at]), x < 0][word % 5]
+        places = np.lexsort((rng.random(code.n), ~near))[: code.d - 1]
+        flagged = rng.integers(code.d) if erasures else 0
+        wrong = (code.d - 1 - flagged) // 2
+        places = rng.permutation(places[: flagged + (rng.integers(wrong + 1) if word % 7 == 6 else wrong)])
+        erased[places[:flagged], word] = 1
+        errors[places, word] = rng.integers(np.arange(len(places)) >= flagged, field.q)
+    return errors, erased
+
+
+BENCH = """
+module source #(parameter NAME = "", WIDTH = 1, BEATS = 1, WORDS = 1) (
+    input clk, input rst, input [31:0] now, input calm, input room,
+    output claim, output valid, output last, output [WIDTH-1:0] cells);
+  reg [WIDTH-1:0] beats [0:BEATS*WORDS];
+  reg [31:0] wanted [0:WORDS], claimed [0:WORDS];
+  integer words = 0, sent = 0;
+  reg [31:0] dice = 0;
+  initial begin $readmemh({NAME, ".hex"}, beats); $readmemh({NAME, "_times.hex"}, wanted); end
+  assign claim = !rst && words < WORDS && now >= wanted[words] && room;
+  assign valid = sent < words * BEATS && (calm ? now > claimed[sent / BEATS] + %(lead)d : dice[9:8] == 0);
+  assign last = valid && sent %% BEATS == BEATS - 1;
+  assign cells = valid ? beats[sent] : {WIDTH{1'bx}};
+  always @(posedge clk) begin
+    dice <= $random;
+    if (claim) begin claimed[words] <= now; words <= words + 1; $display("%%0s_claim %%0d 0", NAME, now); end
+    if (valid) sent <= sent + 1;
+    if (last) $display("%%0s_last %%0d 0", NAME, now);
+  end
+endmodule
+
+module bench;
+  reg clk = 0, o_room = 1;
+  integer now = 0, shut = 0, words = 0;
+  wire rst = now == 0, calm = now < %(calm)d;
+  wire o_claim, o_valid, o_last;
+  wire [%(width)d-1:0] o_cells;
+  %(sources)s
+  engine engine (.clk(clk), .rst(rst), %(ports)s);
+  always #1 clk = !clk;
+  always @(posedge clk) begin
+    now <= now + 1;
+    if (shut > 0) shut <= shut - 1; else o_room <= 1;
+    if (!rst) begin
+      if (o_claim !== 0) $display("claim %%0d %%b", now, o_claim && o_room);
+      if (o_valid !== 0) $display("beat %%0d %%b", now, o_cells);
+      if (o_last !== 0) begin $display("last %%0d 0", now); words <= words + 1; end
+      if (o_claim && !calm && words %% 3 != 2) begin o_room <= 0; shut <= $unsigned($random) %% %(stall)d; end
+    end
+    if (words == %(words)d || now > %(timeout)d) $finish;
+  end
+endmodule
+"""
+WIRES = ("room", "claim", "valid", "last", "cells")
+
+
+class FlatPorts(wiring.Component):
+    def __init__(self, engine):
+        self.engine, self.wires = engine, {}
+        members = {}
+        for link in engine.signature.members:
+            for name in WIRES:
+                wire = self.wires[f"{link}_{name}"] = Value.cast(getattr(getattr(engine, link), name))
+                members[f"{link}_{name}"] = (Out if (link == "o") != (name == "room") else In)(len(wire))
+        super().__init__(members)
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.engine = self.engine
+        for name, wire in self.wires.items():
+            port = getattr(self, name)
+            m.d.comb += port.eq(wire) if self.signature.members[name].flow == Out else wire.eq(port)
+        return m
+
+
+def without_initial_state(verilog):
+    verilog, registers = re.subn(r"(\breg\b[^;=\n]*?) = \d+'h\w+", r"\1", verilog)
+    verilog, rams = re.subn(r"initial (for .*|\w+) = \d+'h0;", "", verilog)
+    assert registers and rams
+    return verilog
+
+
+def simulate(plan, inputs, claims, calm, folder, simulator):
+    """Until the clock `calm` beats have no gaps and the output has room. Returns {event: [(clock, bits)]}."""
+    top, sources, words = FlatPorts(plan.build()), [], len(claims)
+    longest = max(len(order) for order, _ in inputs.values())
+    for name, (order, spectra) in inputs.items():
+        cells = Arithmetic(Logic(), plan.problem.code.field).pack(spectra[order]).transpose(2, 0, 1)
+        beats = [sum(int(c) << plan.width * n for n, c in enumerate(beat)) for word in cells for beat in word]
+        (folder / f"{name}.hex").write_text("".join(f"{beat:x}\n" for beat in [*beats, 0]))
+        times = [*(claims + longest - len(order)), 0]
+        (folder / f"{name}_times.hex").write_text("".join(f"{time:x}\n" for time in times))
+        width, wires = order.shape[1] * plan.width, [f"{name}_{wire}" for wire in WIRES]
+        sources.append(
+            f"wire {', '.join(wires[:-1])}; wire [{width - 1}:0] {wires[-1]}; "
+            f'source #("{name}", {width}, {len(order)}, {words}) {name} '
+            f"(clk, rst, now, calm, {', '.join(wires)});"
+        )
+    bench = {"lead": LEAD, "calm": calm, "words": words, "stall": 3 * plan.period, "width": len(top.o_cells)}
+    bench |= {"sources": "\n".join(sources), "ports": ", ".join(f".{name}({name})" for name in top.wires)}
+    bench["timeout"] = claims[-1] + 4 * words * plan.period + 4 * plan.latency
+    (folder / "bench.v").write_text(
+        without_initial_state(print_verilog(lower(top), "engine")) + BENCH % bench
+    )
+    commands = {
+        "icarus": ["iverilog -s bench -o bench bench.v", "vvp -n bench"],
+        "verilator": [
+            "verilator --binary --top-module bench -Wno-fatal -MAKEFLAGS OPT_FAST=-O0 bench.v",
+            "obj_dir/Vbench +verilator+rand+reset+2 +verilator+seed+1",
+        ],
+    }
+    for command in commands[simulator]:
+        log = subprocess.run(command.split(), cwd=folder, check=True, capture_output=True, text=True).stdout
+    events = {}
+    for event, clock, value in re.findall(r"^(\w+) (\d+) ([01x]+)$", log, re.MULTILINE):
+        events.setdefault(event, []).append((int(clock), value))
+    return events
+
+
+def extended(plan, beats, syndromes):
+    """The spectra that follow from the known syndromes by the bases in these beats."""
+    code, order = plan.problem.code, plan.basis
+    bits = np.array([[int(bit) for bit in beat[::-1]] for beat in beats]).reshape(
+        -1, *order.lags.shape, plan.width
+    )
+    elements = np.zeros(1 << plan.width, dtype=np.int64)
+    elements[Arithmetic(Logic(), code.field).pack(np.arange(code.field.q))] = np.arange(code.field.q)
+    taps = elements[bits @ (1 << np.arange(plan.width))] * (order.lags != BLANK)
+    taps = code.field.array(taps.reshape(len(taps), len(order.lags), -1).transpose(1, 2, 0))
+    lags = np.maximum(order.lags, 1).reshape(len(order.lags), -1)
+    basis = Basis(code.curve, None, lags[order.lane_of_row], taps[order.lane_of_row])
+    return extension(basis, syndromes * np.isin(np.arange(len(syndromes)), code.known)[:, None], code.known)
+
+
+def check(plan, folder, words=24, simulator="icarus"):
+    code, rng, timed = plan.problem.code, np.random.default_rng(1), words * 2 // 3
+    errors, erased = corruptions(code, plan.flags is not None, words, rng)
+    hopeless = np.arange(words) % 11 == 1
+    errors[:, hopeless] = rng.integers(code.field.q, size=(code.n, 1))
+    erased[:, hopeless] = rng.integers(2, size=(code.n, hopeless.sum()))
+    top = max(code.points.cells.max(), code.known.max(), -1 if plan.flags is None else plan.flags.max())
+    weights = np.arange(top + 1)
+    spectra = transform(code.points, errors, weights)
+    inputs = {"syndromes": (plan.syndromes, spectra)}
+    if plan.flags is not None:
+        inputs["flags"] = plan.flags, transform(code.points, erased, weights)
+    assert set(plan.syndromes.ravel()) <= {BLANK, *code.known}
+
+    # First words at the period or a little later, and then words as fast as there is room.
+    gaps = plan.period + rng.integers(2 * plan.pipeline.clocks, size=words) * (rng.random(words) < 0.5)
+    claims = 1 + np.cumsum(gaps) - gaps[0]
+    calm = claims[timed] + plan.latency + 2 * LEAD
+    claims[timed:] = calm
+    events = simulate(plan, inputs, claims, calm, folder, simulator)
+
+    clocks = {event: np.array([clock for clock, _ in seen]) for event, seen in events.items()}
+    assert [room for _, room in events["claim"]] == ["1"] * words
+    beats = clocks["claim"][:, None] + plan.lead + np.arange(np.prod(plan.basis.lags.shape[:2]))
+    assert clocks["beat"].tolist() == beats.ravel().tolist()
+    assert clocks["last"].tolist() == beats[:, -1].tolist()
+    for name in inputs:
+        assert (clocks[f"{name}_last"] - claims)[:timed].tolist() == [
+            LEAD + max(len(order) for order, _ in inputs.values())
+        ] * timed
+    latencies = (clocks["claim"] - clocks["syndromes_last"])[:timed]
+    assert plan.latency - plan.pipeline.clocks < latencies.max() <= plan.latency
+    found = extended(plan, [value for _, value in events["beat"]], spectra)
+    assert (found == spectra)[:, ~hopeless].all()
+
+
+@pytest.mark.parametrize(
+    ("spec", "fold", "stride", "jumps", "erasures"),
+    [
+        ("hermitian-64", 1, 4, 3, False),
+        ("hermitian-64", 2, 4, 3, False),
+        ("hermitian-64", 7, 1, 1, False),
+        ("hermitian:q=16,m=15", 3, 2, 2, True),
+        ("hermitian:q=4,m=4", 1, 2, 1, True),
+        ("paper-hermitian", 2, 3, 2, False),
+        ("curve:q=8,equation=y^4+y^2+y=x^7,m=22", 3, 4, 3, False),
+        ("curve:q=7,equation=y^2+x*y=3*x^3+1,m=5", 2, 1, 1, False),
+        ("hcrs:q=8,t=3", 2, 1, 4, False),
+        ("hcrs:q=4,m=5", 1, 3, 0, True),
+        ("rs:q=16,n=15,k=9", 2, 1, 0, True),
+        ("rs:q=256,n=20,k=16", 1, 1, 0, False),
+    ],
+)
+def test_the_basis_extends_the_syndromes_on_time(spec, fold, stride, jumps, erasures, tmp_path, icarus):
+    check(planned(spec, fold, stride, jumps, erasures), tmp_path)
+
+
+def test_the_vote_fills_holes_among_the_known_weights(tmp_path, icarus):
+    code = describe("hermitian:q=16,t=2")
+    improved = replace(code, known=code.known[code.curve.nu(code.known) < 5], d=5)
+    assert len(improved.known) < len(code.curve.non_gaps(improved.known.max()))
+    check(parallel_plans(improved, False, 64)[0], tmp_path)
