@@ -57,6 +57,8 @@ class Node:
     attributes: dict[str, Any] = field(default_factory=dict)
     origin: tuple[str, int] | None = None
     """The Python file and line that made it."""
+    depth: int = 0
+    """The rows of a memory."""
 
 
 @dataclass
@@ -68,6 +70,11 @@ class Netlist:
     """Whether each is an output, and its bits."""
     aliases: dict[tuple[int, int], str]
     """What a module calls a node of another, by (module, node)."""
+
+    def add(self, node: Node) -> Bits:
+        index = next(reversed(self.nodes)) + (1 << 30)
+        self.nodes[index] = node
+        return bits_of(index, node.width)
 
 
 def bits_of(node: int, width: int) -> Bits:
@@ -158,7 +165,7 @@ class _Lowering:
                 node = Node("reg", self.module, len(cell.data), [cell.data, (cell.clk,)], init=(cell.init,))
                 node.attributes = cell.attributes
             case _nir.Memory():
-                node = Node("memory", self.module, cell.width, [], cell.name, cell.init)
+                node = Node("memory", self.module, cell.width, [], cell.name, cell.init, depth=cell.depth)
                 node.attributes = cell.attributes
                 for port in (self.source.cells[i] for i in self.write_ports.get(index, ())):
                     node.inputs += [port.addr, port.data, port.en, (port.clk,)]
@@ -166,7 +173,7 @@ class _Lowering:
                 node = Node("lookup", self.module, cell.width, [(cell.memory << 16,), cell.addr])
             case _nir.SyncReadPort():
                 inputs = [(cell.memory << 16,), cell.addr, (cell.en,), (cell.clk,)]
-                node = Node("read", self.module, cell.width, inputs)
+                node = Node("read", self.module, cell.width, inputs, init=(0,))
                 node.bypass = tuple(self.write_ports[cell.memory].index(i) for i in cell.transparent_for)
             case _:
                 raise NotImplementedError(f"no Verilog for this {type(cell).__name__} at {cell.src_loc}")

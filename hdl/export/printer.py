@@ -232,6 +232,25 @@ class _Module:
         if op == "lookup":
             return self.row(node.inputs[0][0] >> 16, node.inputs[1])
         a, *rest = [self.value(bits) for bits in node.inputs]
+        if op == "wire":
+            return a
+        if op == "table":
+            name, size = self.fresh(f"{node.name}_table"), len(node.inputs[0])
+            rows = [
+                f"      {size}'d{at}: {name} = {_literal(row, node.width)};"
+                for at, row in enumerate(node.init)
+            ]
+            self.assigns += [
+                f"  function {_range(node.width)}{name}(input {_range(size)}address);",
+                "    case (address)",
+            ]
+            self.assigns += [
+                *rows,
+                f"      default: {name} = {_literal(0, node.width)};",
+                "    endcase",
+                "  endfunction",
+            ]
+            return f"{name}({a})"
         if op == "mux":
             return f"{rest[1]} ? {a} : {rest[0]}"
         if not rest:
@@ -304,13 +323,13 @@ class _Module:
 
     def register(self, index: int, direction: str) -> str:
         node = self.all[index]
-        first = _literal(node.init[0], node.width)
-        return f"{_attributes(node)}{direction}reg {_range(node.width)}{self.names[index]} = {first}"
+        first = f" = {_literal(node.init[0], node.width)}" if node.init else ""
+        return f"{_attributes(node)}{direction}reg {_range(node.width)}{self.names[index]}{first}"
 
     def memory(self, index: int, node: Node) -> Iterator[str]:
-        name, depth = self.names[index], len(node.init)
+        name, depth = self.names[index], node.depth
         yield f"  {_attributes(node)}reg {_range(node.width)}{name} [0:{depth - 1}];"
-        for start in range(0, depth, _ROWS_A_BLOCK):
+        for start in range(0, len(node.init), _ROWS_A_BLOCK):
             rows = node.init[start : start + _ROWS_A_BLOCK]
             if any(rows):
                 sets = [f"{name}[{at}] = {_literal(row, node.width)};" for at, row in enumerate(rows, start)]
@@ -343,7 +362,8 @@ class _Module:
         if index not in self.ports:
             yield f"  reg {_range(node.width)}{name};"
         # Many block RAMs cannot start with a given output, and a synthesiser would add logic for it.
-        yield from ("`ifndef SYNTHESIS", f"  initial {name} = {_literal(0, node.width)};", "`endif")
+        if node.init:
+            yield from ("`ifndef SYNTHESIS", f"  initial {name} = {_literal(0, node.width)};", "`endif")
         yield f"  always @(posedge {self.value(clock)}) {f'if ({gate}) ' * (enable != (1,))}begin"
         yield f"    {name} <= {self.row(memory >> 16, address)};"
         for port in node.bypass:

@@ -8,6 +8,7 @@ from amaranth.hdl import Cat, Const, Module, ResetSignal, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from . import variants
 from .netlist import Netlist, lower
 from .printer import print_verilog
 
@@ -84,6 +85,19 @@ def netlist(core: Any) -> Netlist:
     return result
 
 
-def emit(core: Any, name: str) -> str:
-    """Verilog for `core`, with the top module `name`. A unit's module is `name__unit`."""
-    return print_verilog(netlist(core), name)
+def emit(core: Any, name: str, asic: bool = False, aresetn: bool = False, initial: bool = True) -> str:
+    """Verilog for `core`, with the top module `name`. A unit's module is `name__unit`.
+
+    `asic`: nothing has an initial value, ROMs are logic, and the reset reaches every register.
+    `aresetn`: the ports `aclk` and `aresetn` (active low) replace `clk` and `rst`.
+    `initial`: if false, registers and RAMs have no initial value, and the logic is the same.
+    """
+    design = netlist(core)
+    if asic:
+        variants.roms_as_logic(design)
+        variants.reset_every_register(design)
+    if asic or not initial:
+        variants.drop_initial_values(design)
+    if aresetn:
+        variants.use_axi_clock_and_reset(design)
+    return print_verilog(design, name)
