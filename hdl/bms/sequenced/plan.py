@@ -1,0 +1,135 @@
+"""The plan of the engine whose time follows the work. Plain Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ....model.description import Description
+from ....model.field import Array
+from ...target import bits, element_width, multiplier_luts, ram_cost
+from ..engine import LEAD, BasisOrder, EnginePlan
+from ..geometry import Geometry
+from .timing import SCAN, Timing
+
+_MOST_LANES = 64
+_MOST_WINDOW_ROWS = 1 << 15
+_MOST_WORK = 1 << 24
+"""Of steps times lanes times columns."""
+_SAMPLE_WORK = 1 << 16
+"""Of steps times lanes, over all the words that measure the typical time."""
+_MARGIN = 1.02
+
+
+@dataclass(frozen=True, eq=False)
+class SequencedPlan:
+    """An `EnginePlan`."""
+
+    timing: Timing
+    flags_are_spectrum = False
+    lead = SCAN + 3
+
+    @property
+    def _geometry(self) -> Geometry:
+        return self.timing.geometry
+
+    @property
+    def syndromes(self) -> Array:
+        return np.asarray(self._geometry.steps[self._geometry.given][:, None])
+
+    @property
+    def flags(self) -> Array | None:
+        return np.arange(self._geometry.code.n)[:, None] if self._geometry.erasures else None
+
+    @property
+    def basis(self) -> BasisOrder:
+        return self._geometry.basis
+
+    @property
+    def _loading(self) -> int:
+        """From the first claim of a word's inputs until they have ended, at most."""
+        return LEAD + max(len(self.syndromes), 0 if self.flags is None else len(self.flags))
+
+    @property
+    def latency(self) -> int:
+        # After reset, the first word may have to wait until the lanes are cleared.
+        return self.timing.longest + max(0, self.timing.readout + 1 - self._loading)
+
+    @property
+    def period(self) -> int:
+        return self.latency + max(self._loading, self.timing.readout) + 1
+
+    def clocks(self, errors: Array, erased: Array | None = None) -> Array:
+        """The exact latency for each correctable word, from its errors and flags [position, word]."""
+        return self.timing.clocks(errors, erased)
+
+    @cached_property
+    def saving(self) -> int:
+        geometry, code, rng = self._geometry, self._geometry.code, np.random.default_rng(0)
+        # With fewer errors the polynomials are shorter, but fewer lanes are sure to pass.
+        t = geometry.most_errors()
+        counts = sorted({t, max(t - 1, 0), 7 * t // 8, 3 * t // 4, t // 2})
+        each = min(max(_SAMPLE_WORK // (len(counts) * len(geometry.steps) * geometry.lanes), 1), 24)
+        errors = code.field.zeros(code.n, len(counts) * each)
+        for word, count in enumerate(np.repeat(counts, each)):
+            errors[rng.choice(code.n, count, replace=False), word] = rng.integers(1, code.field.q, count)
+        clocks = self.clocks(errors).reshape(len(counts), each)
+        typical = _MARGIN * (clocks.mean(axis=1) + 2 * clocks.std(axis=1) / each**0.5).max()
+        return max(0, self.latency - int(typical) - 1)
+
+    @cached_property
+    def _memories(self) -> list[tuple[float, int]]:
+        geometry, width = self._geometry, element_width(self._geometry.code.field)
+        rows, column = geometry.lanes << bits(geometry.columns), width * len(geometry.tap_lanes)
+        shapes = [(rows, column), (rows, column + 1), (1 << bits(len(self.syndromes)), width)]
+        banks, depth = self.timing.banks_per_ram, 1 << bits(geometry.curve.a * (geometry.columns + 1))
+        shapes += [(depth, width * min(banks, geometry.lanes - at)) for at in range(0, geometry.lanes, banks)]
+        if geometry.products.term_forms:
+            shapes.append((1 << bits(int(geometry.products.lags.max()) + 1), width))
+        if geometry.erasures:
+            shapes.append((1 << bits(geometry.most_erasures), bits(geometry.code.n)))
+        return [ram_cost(*shape) for shape in shapes]
+
+    @property
+    def luts(self) -> float:
+        geometry, field = self._geometry, self._geometry.code.field
+        return (
+            2 * len(geometry.tap_lanes) * multiplier_luts(field, True)
+            + 600
+            + sum(x for x, _ in self._memories)
+        )
+
+    @property
+    def block_rams(self) -> int:
+        return sum(blocks for _, blocks in self._memories)
+
+    def summary(self) -> str:
+        geometry = self._geometry
+        steps = f"{'up to ' * self.timing.stops_early}{len(geometry.steps)} steps"
+        return f"{geometry.lanes} lanes in turn, a column a clock, {steps}"
+
+    def build(self) -> Any:
+        from .engine import SequencedEngine
+
+        return SequencedEngine(self.timing)
+
+
+@lru_cache(maxsize=16)
+def _variants(code: Description, erasures: bool) -> tuple[SequencedPlan, ...]:
+    """The plain engine, and then one that stops early if it ever could."""
+    geometry = Geometry(code, erasures)
+    if geometry.lanes > _MOST_LANES or code.curve.a * geometry.columns > _MOST_WINDOW_ROWS:
+        return ()
+    if len(geometry.steps) * geometry.lanes * geometry.columns > _MOST_WORK:
+        return ()
+    stops = (False, True) if geometry.last_needed < geometry.last_failure else (False,)
+    return tuple(SequencedPlan(Timing(geometry, stops_early)) for stops_early in stops)
+
+
+def sequenced_plans(code: Description, erasures: bool, interval: int, typical: bool) -> Iterable[EnginePlan]:
+    """The engines for a core that takes a word every `interval` clocks; none if the code is too large."""
+    return _variants(code, erasures)

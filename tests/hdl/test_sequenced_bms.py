@@ -1,0 +1,199 @@
+"""The BMS engine whose time follows the work, in Icarus Verilog from a random state."""
+
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from amaranth import Cat, Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+import agcodec
+from agcodec.hdl.block import BLANK
+from agcodec.hdl.bms.engine import LEAD
+from agcodec.hdl.bms.sequenced.plan import sequenced_plans
+from agcodec.hdl.export.netlist import lower
+from agcodec.hdl.export.printer import print_verilog
+from agcodec.hdl.lib.arithmetic import Arithmetic
+from agcodec.hdl.lib.logic import Logic
+
+# Each input is claimed as soon as it has room. The output has none for a while before every third word.
+BENCH = """
+module bench;
+  reg clk = 0, rst = 1;
+  reg [19:0] beats0 [0:{words}*{size0}-1], beats1 [0:{words}*{size1}-1];
+  reg [19:0] i0 = 0, i1 = 0;
+  reg o_room = 1;
+  wire room0, room1, claim, valid, last;
+  wire [{width}-1:0] cells;
+  integer now = 0, done = 0;
+  dut dut(.*);
+  always #1 clk = !clk;
+  always @(posedge clk) begin
+    rst <= 0;
+    now <= now + 1;
+    if (!rst) begin
+      if (^{{claim, valid, last, room0}} === 1'bx) $fatal(1, "unknown");
+      if (i0[17] || i1[17]) $display("in %0d", now);
+      if (claim) $display("claim %0d", now);
+      if (valid) $display("beat %0d %0d %h", now, last, cells);
+      if (last) done = done + 1;
+      if (done == {words} || now > {limit}) $finish;
+    end
+  end
+  {sources}
+endmodule
+"""
+SOURCE = """
+  initial begin : source{i}
+    integer word, beat;
+    $readmemh("beats{i}.hex", beats{i});
+    @(posedge clk);
+    for (word = 0; word < {words}; word = word + 1) begin
+      @(negedge clk) while (!room{i}) @(negedge clk);
+      i{i} = 1 << 18;
+      repeat ({lead}) @(negedge clk) i{i} = 0;
+      for (beat = 0; beat < {size}; beat = beat + 1) begin
+        i{i} = beats{i}[word * {size} + beat] | 1 << 16 | (beat == {size} - 1) << 17;
+        @(negedge clk) i{i} = 0;
+      end
+    end
+  end
+"""
+
+
+class Pins(wiring.Component):
+    def __init__(self, engine):
+        self.engine = engine
+        outputs = dict.fromkeys(("room0", "room1", "claim", "valid", "last"), Out(1))
+        cells = Out(len(engine.o.cells.as_value()))
+        super().__init__({"i0": In(20), "i1": In(20), "o_room": In(1), "cells": cells} | outputs)
+
+    def elaborate(self, platform):
+        m, o = Module(), self.engine.o
+        m.submodules.engine = self.engine
+        for name, pins, room in ("syndromes", self.i0, self.room0), ("flags", self.i1, self.room1):
+            if link := getattr(self.engine, name, None):
+                m.d.comb += [link.cells.eq(pins[:16]), room.eq(link.room)]
+                m.d.comb += Cat(link.valid, link.last, link.claim).eq(pins[16:])
+        m.d.comb += Cat(self.claim, self.valid, self.last, self.cells).eq(
+            Cat(o.claim, o.valid, o.last, o.cells)
+        )
+        m.d.comb += o.room.eq(self.o_room)
+        return m
+
+
+def simulate(code, plan, errors, erased, folder):
+    """Each word's latency and its taps, indexed like the plan's lags."""
+    rng, field, words = np.random.default_rng(1), code.field, errors.shape[1]
+    arithmetic, pins = Arithmetic(Logic(), field), Pins(plan.build())
+    netlist = lower(pins)
+    for node in netlist.nodes.values():
+        if node.op == "reg" or (node.op == "memory" and node.inputs):
+            node.init = tuple(int.from_bytes(rng.bytes(128)) % (1 << node.width) for _ in node.init)
+    inputs = [arithmetic.pack(spectrum_of(code, errors, plan.syndromes.ravel()))]
+    inputs += [] if plan.flags is None else [erased]
+    sources = [SOURCE.format(i=i, words=words, size=len(x), lead=LEAD) for i, x in enumerate(inputs)]
+    for i, cells in enumerate(inputs):
+        (folder / f"beats{i}.hex").write_text("\n".join(f"{int(x):x}" for x in cells.T.ravel()))
+    sizes = {"size0": len(inputs[0]), "size1": code.n, "width": len(pins.cells), "words": words}
+    bench = BENCH.format(**sizes, limit=(words + 1) * plan.period, sources="".join(sources))
+    (folder / "bench.v").write_text(print_verilog(netlist, "dut") + bench)
+    subprocess.run(["iverilog", "-g2012", "bench.v"], cwd=folder, check=True)
+    log = subprocess.run(
+        ["vvp", "-n", "a.out"], cwd=folder, check=True, capture_output=True, text=True
+    ).stdout
+
+    ends, claims = (np.array(re.findall(rf"{key} (\d+)", log), dtype=int) for key in ("in", "claim"))
+    beats = re.findall(r"beat (\d+) (\d) (\w+)", log)
+    lanes, columns, width = plan.basis.lags.shape
+    clocks = claims[:, None] + plan.lead + np.arange(lanes * columns)
+    assert len(claims) == words
+    assert [(int(t), last == "1") for t, last, _ in beats] == [
+        (t, t == row[-1]) for row in clocks for t in row
+    ]
+    elements = dict(zip(arithmetic.pack(np.arange(field.q)).tolist(), range(field.q), strict=True))
+    mask = (1 << arithmetic.width) - 1
+    taps = [
+        [elements.get(int(x, 16) >> arithmetic.width * i & mask, 0) for i in range(width)] for *_, x in beats
+    ]
+    # A word that is early waits for the one before to leave.
+    arrivals = ends[np.searchsorted(ends, claims) - 1]
+    idle = np.append(1, claims[:-1]) + plan.timing.readout + 1
+    return claims - np.maximum(arrivals, idle - 4), field.array(taps).reshape(words, lanes, columns, width)
+
+
+def spectrum_of(code, errors, weights):
+    return code.field.dot(code.points.matrix(weights)[:, :, None], errors[None], axis=1)
+
+
+def correctable_words(code, erasures, count, seed=0):
+    """Errors and flags up to the limit: packed into fibres, rows and lines, or at random."""
+    rng, field, points = np.random.default_rng(seed), code.field, code.points
+    errors, erased = field.zeros(code.n, count), np.zeros((code.n, count), dtype=bool)
+    x, y = points.matrix([code.curve.a, code.curve.coordinate_weights[-1]])
+    for word in range(count):
+        keys = [x, y, field.add(y, field.mul(x, rng.integers(field.q))), 0 * x, 0 * x][word % 5]
+        order = np.lexsort((rng.random(code.n), rng.permutation(field.q)[keys]))
+        flagged = [code.d - 1, 0, *rng.integers(code.d, size=2)][min(word, 3)] if erasures else 0
+        wrong = (code.d - 1 - flagged) // 2
+        chosen = rng.permutation(order[: flagged + (rng.integers(wrong + 1) if word % 5 == 4 else wrong)])
+        errors[chosen, word] = rng.integers(1, field.q, len(chosen))
+        erased[chosen[:flagged], word] = True
+        errors[chosen[:flagged], word] *= rng.random(flagged) < 0.8
+    return errors, erased
+
+
+def assert_extends(code, order, taps, errors):
+    """Every unknown cell of the errors' spectrum follows from those before it, by its row's taps."""
+    field, weights = code.field, code.curve.non_gaps(int(code.points.cells.max()))
+    spectrum = field.zeros(weights[-1] + 1)
+    wrong = np.flatnonzero(errors)
+    if len(wrong):
+        spectrum[weights] = field.dot(code.points[wrong].matrix(weights), errors[wrong][None], axis=1)
+    unknown = np.setdiff1d(weights, code.known)
+    if code.curve.period:
+        unknown = unknown[code.curve.column(unknown) < code.curve.period]
+    lanes = order.lane_of_row[code.curve.row(unknown)]
+    lags = order.lags[lanes].reshape(len(lanes), -1)
+    used = taps[lanes].reshape(lags.shape) * (lags != BLANK)
+    cells = spectrum[np.clip(unknown[:, None] - lags, 0, weights[-1])]
+    assert not field.add(spectrum[unknown], field.dot(used, cells, axis=1)).any()
+
+
+def check_engine(spec, erasures, count, folder, variant=-1):
+    code = agcodec.load(spec)._description
+    plan = list(sequenced_plans(code, erasures, code.n, True))[variant]
+    errors, erased = correctable_words(code, erasures, count)
+    # Two hopeless words go among them, of which one has all its flags set.
+    noise = code.field.array(np.random.default_rng(2).integers(code.field.q, size=(code.n, 2)))
+    words = np.insert(errors, [1, 2], noise, axis=1)
+    latencies, taps = simulate(code, plan, words, np.insert(erased, [1, 2], [False, True], axis=1), folder)
+    assert latencies.max() <= plan.timing.longest
+    good = np.delete(np.arange(count + 2), [1, 3])
+    for word, at in enumerate(good):
+        assert_extends(code, plan.basis, taps[at], errors[:, word])
+    assert latencies[good].tolist() == plan.clocks(errors, erased).tolist()
+    assert latencies[good].max() <= plan.timing.longest_correctable
+
+
+CODES = [
+    ("hermitian-64", False),
+    ("hermitian:q=16,t=3", True),
+    ("hermitian:q=9,m=11", True),
+    ("rs:q=16,n=15,k=9,first_root=3", True),
+    ("rs:q=8,n=7,k=6", False),
+    ("rs:q=8,n=7,k=6", True),
+    ("hcrs:q=8,m=7", False),
+    ("hcrs:q=5,m=5", True),
+    ("hcrs:q=4,dimensions=3,m=5", False),
+    ("hcrs:q=3,dimensions=4,m=4", True),
+    ("hermitian:q=16,t=2,improved=true", False),
+    ("curve:q=7,equation=y^3+x*y+2*y^2=3*x^4+x+1,t=1", True),
+]
+
+
+@pytest.mark.parametrize(("spec", "erasures"), CODES)
+def test_basis_extends_the_syndromes_in_the_planned_time(icarus, spec, erasures, tmp_path):
+    check_engine(spec, erasures, 5, tmp_path)
