@@ -18,10 +18,11 @@ from ..model.code import Code
 from ..model.errors import ToolError
 from ..model.field import Array
 from . import _icarus, _verilator
-from ._contract import DATA, USER, Contract
-from ._run import Simulator, Trace
+from ._contract import Contract
+from ._run import Case, Simulator, Trace
 from ._scoreboard import Mismatch, agreement, compare, locate
-from ._stimulus import Case, Stimulus
+from ._stimulus import Stimulus
+from ._timing import Promise, check_timing
 
 SIMULATORS = ("amaranth", "icarus", "verilator")
 # A simulation starts afresh after about this many beats, which bounds memory.
@@ -38,10 +39,12 @@ def choose_simulator(name: str | None) -> str:
     return name
 
 
-def default_words(code: Code, sim: str | None) -> int:
+def default_words(code: Code, sim: str | None, options: CoreOptions | None = None) -> int:
     """Short words are cheap, so they come in greater numbers. Verilator's take about as long as its build."""
-    symbols = 1 << 19 if sim == "verilator" else 1 << 15
-    return min(max(symbols // code.n, 128), 4096)
+    options, symbols = options or CoreOptions(), 1 << 19 if sim == "verilator" else 1 << 15
+    # Each lane has cases of its own, and a mean needs many words.
+    least = 128 + 2 * (options.symbols_per_clock - 1) + 256 * (options.rate == "typical")
+    return min(max(symbols // code.n, least), 4096)
 
 
 @dataclass
@@ -57,7 +60,12 @@ class Report:
     resets: int = 0
     clocks: int = 0
     clocks_per_word: float | None = None
+    """The slowest run of words back to back. At the typical rate, of those with errors in random places."""
     latency: int | None = None
+    worst_clocks_per_word: float | None = None
+    """The slowest run of any words back to back."""
+    clocks_by_errors: dict[int, float] = field(default_factory=dict)
+    """The mean clocks a word, by the number of errors in random places."""
 
     @property
     def words(self) -> int:
@@ -65,6 +73,7 @@ class Report:
 
     def count(self, status: Array) -> None:
         """Add words with these values of `tuser`."""
+        status = status & 0xFFFF
         self.failed += int((status & 1).sum())
         self.malformed += int((status >> 1 & 1).sum())
         self.corrected += int((status >> 2 != 0).sum())
@@ -88,6 +97,7 @@ class Bench:
         self.contract = Contract(code, kind, options or CoreOptions())
         self.sim = choose_simulator(sim)
         self.core = self.contract.options.build(code, kind) if core is None else core
+        self.promise = Promise.of(self.core)
         self.report = Report()
         self.waveform: Path | None = None
         """Where a mismatch leaves its waveform."""
@@ -106,21 +116,26 @@ class Bench:
         from ._amaranth import AmaranthSimulator
 
         if self.sim == "amaranth":
-            return AmaranthSimulator(self.core)
+            return AmaranthSimulator(self.core, self.contract)
         verilog, folder = self.verilog or emit(self.core, "dut"), Path(self._folder.name)
         if self.sim == "icarus":
-            return _icarus.IcarusSimulator(verilog, "dut", folder)
-        return _verilator.VerilatorSimulator(verilog, "dut", folder, self.contract.ports, self._optimise)
+            return _icarus.IcarusSimulator(verilog, "dut", folder, self.contract)
+        if self.promise.strict:
+            verilog = _verilator.without_initial_values(verilog)
+        return _verilator.VerilatorSimulator(verilog, "dut", folder, self.contract, self._optimise)
 
     def stimulus(self, seed: int = 0) -> Stimulus:
-        return Stimulus(self.contract, self.core.clocks_per_word, self.core.latency, seed)
+        return Stimulus(self.contract, self.promise, seed)
 
     def verify(
         self, words: int | None = None, seed: int = 0, advance: Callable[[int], object] = int
     ) -> Report:
         """Play the standard stimulus. Raises `Mismatch`."""
-        words = words or default_words(self.contract.code, self.sim)
-        for batch in _batches(self.stimulus(seed).standard(words)):
+        words = words or default_words(self.contract.code, self.sim, self.contract.options)
+        randomised = isinstance(self.simulator, _verilator.VerilatorSimulator)
+        for number, batch in enumerate(_batches(self.stimulus(seed).standard(words), randomised)):
+            if isinstance(self.simulator, _verilator.VerilatorSimulator):
+                self.simulator.seed = (seed << 16) + number
             self.play(batch, advance)
         return self.report
 
@@ -133,12 +148,12 @@ class Bench:
         seed: int = 0,
     ) -> tuple[Array, Array]:
         """The core's symbols and `tuser` for whole words, which must also be the model's."""
-        decode = self.contract.directions[0] if decode is None else decode
-        rows = self.contract.beats(words, erased, decode).reshape(-1, self.contract.length_in(decode))
-        stimulus = self.stimulus(seed)
+        rows, stimulus = self.contract.beats(words, erased, decode), self.stimulus(seed)
         (trace,) = self.play([(stimulus.stalled if stalls else stimulus.back_to_back)(list(rows))])
-        beats = trace.beats.reshape(len(rows), -1)
-        return beats & DATA, beats[:, -1] >> USER
+        layout = self.contract.outputs
+        beats = trace.beats.reshape(len(rows), -1, layout.size)
+        length = (beats.shape[1] - 1) * layout.lanes + int(layout.kept(beats[0, -1]))
+        return layout.symbols(beats)[:, :length], layout.values(beats[:, -1], "tuser")
 
     def play(self, cases: Sequence[Case], advance: Callable[[int], object] = int) -> list[Trace]:
         traces: list[Trace] = []
@@ -185,39 +200,27 @@ class Bench:
             report.resets += 1
 
     def _check_timing(self, case: Case, trace: Trace) -> None:
-        report, core, starts = self.report, self.core, trace.given_at[case.expected.starts]
-        latency = int(starts[0] - trace.taken_at[0])
+        report = self.report
+        latency, rate = check_timing(self.contract, self.promise, case, trace, report.words)
         report.latency = max(report.latency or 0, latency)
-        if latency > core.latency:
-            raise Mismatch(f"word {report.words}: the latency is {latency} clocks, promised {core.latency}")
-        # The first words may pass faster or slower, while buffers fill.
-        span = (len(starts) - 1) * 2 // 3
-        # Several pipelines give their words in bursts, so only whole rounds show the rate.
-        plan = getattr(core, "_plan", None)
-        plan = plan if hasattr(plan, "copies") else None
-        span -= span % (plan.copies if plan else 1)
-        if span:
-            clocks = int(starts[-1] - starts[-span - 1])
-            if plan and plan.period < plan.copies * max(plan.inputs, plan.outputs) and plan.copies > 1:
-                # Pipelines that outrun the ports now and then sit out a period, at no cost in rate.
-                taken = trace.taken_at[:: plan.inputs]
-                clocks = max(clocks - plan.period, int(taken[-1] - taken[-span - 1]), span * plan.outputs)
-            rate = clocks / span
+        if rate is None:
+            return
+        report.worst_clocks_per_word = max(report.worst_clocks_per_word or 0, rate)
+        if case.errors is not None:
+            report.clocks_by_errors[case.errors] = max(report.clocks_by_errors.get(case.errors, 0), rate)
+        if case.errors is not None or self.contract.options.rate == "guaranteed":
             report.clocks_per_word = max(report.clocks_per_word or 0, rate)
-            if rate > core.clocks_per_word:
-                raise Mismatch(
-                    f"from word {report.words}: a word takes {rate:g} clocks, promised {core.clocks_per_word}"
-                )
 
 
-def _batches(cases: Iterable[Case]) -> Iterator[list[Case]]:
+def _batches(cases: Iterable[Case], power_cycles: bool) -> Iterator[list[Case]]:
+    """Each batch is played from power-up."""
     batch: list[Case] = []
     beats = 0
     for case in cases:
-        batch.append(case)
-        beats += len(case.run.beats)
-        if beats >= _BATCH_BEATS and case.run.reset_at < 0:
+        if batch and batch[-1].run.reset_at < 0 and (beats >= _BATCH_BEATS or (power_cycles and case.cold)):
             yield batch
             batch, beats = [], 0
+        batch.append(case)
+        beats += len(case.run.beats)
     if batch:
         yield batch

@@ -4,66 +4,48 @@ from __future__ import annotations
 
 import pickle
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import cocotb
-from cocotb.clock import Clock
-from cocotb.triggers import FallingEdge, RisingEdge
-from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
+from cocotb.triggers import Timer
 
-from ._contract import DATA, DEST, ERASED, LAST, USER
-from ._run import Player, Run
-
-_PAYLOAD = {"m_axis_tdata": 0, "m_axis_tlast": LAST, "m_axis_tdest": DEST, "m_axis_tuser": USER}
-
-
-class _InputBus(AxiStreamBus):
-    """The source would put `tlast` at the end of its frame, so its per-beat `tid` drives that pin."""
-
-    _optional_signals: ClassVar = {"tid": "tlast"} | {
-        name: name for name in ("tvalid", "tready", "tuser", "tdest")
-    }
-
-
-def _frame(run: Run) -> AxiStreamFrame:
-    last, erased, dest = ((run.beats >> place & 1).tolist() for place in (LAST, ERASED, DEST))
-    return AxiStreamFrame((run.beats & DATA).tolist(), tid=last, tuser=erased, tdest=dest)
+from ._run import Player
 
 
 @cocotb.test()
 async def play(dut: Any) -> None:
-    source = AxiStreamSource(_InputBus(dut, "s_axis"), dut.clk, dut.rst, byte_lanes=1)
-    sink = AxiStreamSink(AxiStreamBus(dut, "m_axis"), dut.clk, byte_lanes=1)
-    names = ["s_axis_tready", "m_axis_tvalid", *(name for name in _PAYLOAD if hasattr(dut, name))]
-    outputs = {name: getattr(dut, name) for name in names}
-    rising, falling = RisingEdge(dut.clk), FallingEdge(dut.clk)
-    dut.rst.value = 1
-    Clock(dut.clk, 10, "ns").start(start_high=False)
-    await rising
+    (clock_port, reset_port), inputs, outputs, runs = pickle.loads(Path("runs.pickle").read_bytes())
+    clock, reset, active_low = getattr(dut, clock_port), getattr(dut, reset_port), reset_port == "aresetn"
+    pins = [(getattr(dut, port), low, (1 << width) - 1) for port, (low, width) in inputs.pins.items()]
+    watched = {port: getattr(dut, port) for port in ("s_axis_tready", "m_axis_tvalid", *outputs.pins)}
+    places = {port: low for port, (low, _) in outputs.pins.items()}
+    half_a_clock = Timer(5, "ns")
 
+    async def cycle(beat: int, valid: bool, ready: bool, resetting: bool) -> dict[str, str]:
+        """The outputs just before the rising edge."""
+        clock.value, reset.value = 0, int(resetting != active_low)
+        dut.s_axis_tvalid.value, dut.m_axis_tready.value = int(valid), int(ready)
+        for pin, low, mask in pins:
+            pin.value = beat >> low & mask
+        await half_a_clock
+        bits = {port: str(handle.value) for port, handle in watched.items()}
+        clock.value = 1
+        await half_a_clock
+        return bits
+
+    await cycle(0, False, False, True)
     traces = []
-    for run in pickle.loads(Path("runs.pickle").read_bytes()):
-        player, going, queued = Player(run), True, False
+    for run in runs:
+        player, going = Player(run, outputs.size), True
         while going:
-            dut.rst.value = player.reset
-            source.pause, sink.pause = not player.offer, not player.take
-            # Half a clock ahead of the edge, so that an X is reported before it trips the bus models.
-            await falling
-            bits = {name: str(handle.value) for name, handle in outputs.items()}
-            if unknown := [name for name, text in bits.items() if text.strip("01")]:
+            bits = await cycle(*player.drive())
+            if unknown := [port for port, text in bits.items() if text.strip("01")]:
                 player.fault = f"{unknown[0]} is {bits[unknown[0]]}"
                 break
-            if not queued and not player.reset:
-                source.send_nowait(_frame(run))
-                queued = True
-            taken = bits["s_axis_tready"] == "1" and dut.s_axis_tvalid.value == 1
             output = None
             if bits["m_axis_tvalid"] == "1":
-                output = sum(int(bits.get(name, "0"), 2) << place for name, place in _PAYLOAD.items())
-            going = player.step(taken, output, dut.m_axis_tready.value == 1)
-            await rising
-        source.clear()
-        sink.clear()
+                output = sum(int(bits[port], 2) << low for port, low in places.items())
+            going = player.step(bits["s_axis_tready"] == "1", output)
         traces.append(player.trace())
         if player.fault:
             break

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ._bench import Report
-from ._contract import DEST, LAST, USER, Contract
+from ._contract import Contract
 from ._scoreboard import Mismatch, compare
 from ._words import Words
 
@@ -24,23 +25,23 @@ def exchange_words(
     advance: Callable[[int], object],
 ) -> None:
     """`exchange(decode, symbols, erased)` returns `symbols`, `failed`, `malformed` and `errors`."""
-    words = Words(contract, np.random.default_rng(seed))
+    # Whatever the width of the core, its words travel a symbol at a time.
+    contract = replace(contract, options=replace(contract.options, symbols_per_clock=1))
+    layout, words = contract.outputs, Words(contract, np.random.default_rng(seed))
     size = min(_BATCH, -(-count // len(contract.directions)))
     for batch, start in enumerate(range(0, count, size)):
         decode, rows = contract.directions[batch % len(contract.directions)], min(size, count - start)
         symbols, erased = words.received(rows) if decode else (words.messages(rows), None)
         for place, word in enumerate(symbols):
             flags = erased[place] if erased is not None and contract.erasures else None
-            expected = contract.expect(contract.beats(word, flags, decode))
+            expected = contract.expect(contract.beats(word, flags, decode)[0])
             reply = exchange(decode, word.tolist(), None if flags is None else flags.tolist())
             if len(reply.symbols) != len(expected.beats):
                 sizes = f"{len(reply.symbols)} symbols came out, expected {len(expected.beats)}"
                 raise Mismatch(f"word {report.words}: {sizes}")
             status = reply.failed | reply.malformed << 1 | reply.errors << 2
-            framing = expected.beats & (1 << LAST | 1 << DEST)
-            compare(
-                expected, np.array(reply.symbols, dtype=np.int64) | framing | status << USER, report.words
-            )
+            beats = layout.words(np.array([reply.symbols]))[0] | layout.beat(tuser=status, tdest=decode)
+            compare(expected, beats, report.words)
             report.cases["decoded" if decode else "encoded"] += 1
             report.count(expected.status)
             advance(1)

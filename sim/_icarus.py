@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..model.errors import ToolError
+from ._contract import Contract
 from ._run import Run, Trace
 
 
@@ -17,21 +18,22 @@ def missing() -> str:
     """What to install, if anything."""
     if not (shutil.which("iverilog") and shutil.which("vvp")):
         return "Icarus Verilog is not installed: `apt install iverilog` or `brew install icarus-verilog`"
-    if not (find_spec("cocotb") and find_spec("cocotbext") and find_spec("cocotbext.axi")):
-        return "Icarus is driven by cocotb and cocotbext-axi: `pip install 'agcodec[all]'`"
+    if not find_spec("cocotb"):
+        return "Icarus is driven by cocotb: `pip install 'agcodec[all]'`"
     return ""
 
 
 class IcarusSimulator:
-    def __init__(self, verilog: str, top: str, folder: Path) -> None:
+    def __init__(self, verilog: str, top: str, folder: Path, contract: Contract) -> None:
         self._top, self._folder = top, folder
+        self._ports = (contract.clock, contract.reset), contract.inputs, contract.outputs
         (folder / "dut.v").write_text(verilog)
 
     def play(self, runs: Sequence[Run], waveform: Path | None = None) -> list[Trace]:
         from cocotb_tools.runner import get_runner
 
         folder, log, waves = self._folder, self._folder / "log.txt", waveform is not None
-        (folder / "runs.pickle").write_bytes(pickle.dumps(runs))
+        (folder / "runs.pickle").write_bytes(pickle.dumps((*self._ports, runs)))
         (folder / "traces.pickle").unlink(missing_ok=True)
         runner = get_runner("icarus")
         runner.log.setLevel(logging.CRITICAL)

@@ -18,6 +18,7 @@ from ._datasheet import datasheet
 from ._facts import facts, title
 from ._stimulus import Stimulus
 from ._testbench import testbench
+from ._timing import Promise
 
 # Verilator shortens longer module names, and then cannot find them.
 _LONGEST_NAME = 80
@@ -36,7 +37,7 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
     check_name(name)
     cores = {kind: options.build(code, kind) for kind in kinds}
     stimuli = {
-        kind: Stimulus(Contract(code, kind, options), core.clocks_per_word, core.latency, seed=0)
+        kind: Stimulus(Contract(code, kind, options), Promise.of(core), seed=0)
         for kind, core in cores.items()
     }
     choices = [word for kind in kinds for word in ("--core", kind)] + options.flags()
@@ -59,7 +60,8 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
             kind: {
                 "module": f"{name}_{kind}",
                 "ports": stimulus.contract.ports,
-                "clocks_per_word": int(stimulus.period),
+                "clocks_per_word": stimulus.promise.clocks_per_word,
+                "worst_clocks_per_word": stimulus.promise.worst_clocks_per_word,
                 "latency": int(stimulus.latency),
             }
             for kind, stimulus in stimuli.items()

@@ -8,10 +8,11 @@ from importlib.resources import files
 import numpy as np
 
 from ..model.field import Array
-from ._contract import DEST, ERASED, LAST, USER
+from ._layout import Layout
 from ._stimulus import Stimulus
 
 _WORDS, _FEWEST_WORDS, _SYMBOLS = 32, 4, 4096
+_BITS_A_LINE = 320
 
 
 def testbench(name: str, stimuli: Mapping[str, Stimulus]) -> str:
@@ -21,13 +22,16 @@ def testbench(name: str, stimuli: Mapping[str, Stimulus]) -> str:
     vectors: list[str] = []
     for kind, stimulus in stimuli.items():
         words = min(max(_SYMBOLS // stimulus.contract.code.n, _FEWEST_WORDS), _WORDS)
-        whole = stimulus.beats(words)
-        sent = np.concatenate([*whole, stimulus.misframed(stimulus.beats(min(words, 8))).run.beats])
-        expected = stimulus.contract.expect(sent)
-        promised = (expected.masks >> USER & 1) << ERASED
-        due = expected.beats >> USER << 20 | promised | expected.beats & 0xFFFFF
-        lines += ["", *_instance(name, kind, stimulus, len(sent), len(due))]
-        vectors += [*_load(f"{kind}_check.load_in", sent, 16, 5), *_load(f"{kind}_check.load_out", due, 8, 9)]
+        contract = stimulus.contract
+        odd = [stimulus.misframed(stimulus.beats(min(words, 8))).run.beats]
+        if contract.lanes > 1 or contract.options.variable_length:
+            odd += stimulus.shortened(min(words, 8))
+        beats = np.concatenate([*stimulus.beats(words), *odd])
+        expected = contract.expect(beats)
+        sent = _bits(contract.inputs, beats)
+        due = np.hstack([_bits(contract.outputs, part) for part in (expected.beats, expected.masks)])
+        lines += ["", *_instance(name, kind, stimulus, sent, due)]
+        vectors += [*_load(f"{kind}_check.load_in", sent), *_load(f"{kind}_check.load_out", due)]
     lines += [
         "",
         f"  always @(posedge clk) if ({' && '.join(f'{kind}_done' for kind in stimuli)}) begin",
@@ -42,30 +46,42 @@ def testbench(name: str, stimuli: Mapping[str, Stimulus]) -> str:
     return "\n".join(lines) + "\n\n" + checker
 
 
-def _instance(name: str, kind: str, stimulus: Stimulus, sent: int, due: int) -> Iterator[str]:
+def _signals(layout: Layout) -> list[str]:
+    """In the order of the checker's beats, from the low bit."""
+    return sorted(layout.widths, key=lambda name: name != "tlast")
+
+
+def _bits(layout: Layout, beats: Array) -> Array:
+    return np.hstack([layout.bits(beats, name) for name in _signals(layout)])
+
+
+def _row(beats: Array) -> int:
+    """How many of these beats go on a line."""
+    return max(_BITS_A_LINE // int(beats.shape[1]), 1)
+
+
+def _instance(name: str, kind: str, stimulus: Stimulus, sent: Array, due: Array) -> Iterator[str]:
     contract, drain = stimulus.contract, stimulus.latency + stimulus.period
-    width, s, m = contract.data_bits, f"{kind}_s", f"{kind}_m"
-    nets = {
-        "clk": f"{kind}_clk",
-        "rst": f"{kind}_rst",
-        "s_axis_tuser": f"{s}[{ERASED}]",
-        "m_axis_tuser": f"{m}[35:20]",
-    }
-    for side, beat in (("s", s), ("m", m)):
-        nets |= {f"{side}_axis_t{signal}": f"{beat}_{signal}" for signal in ("valid", "ready")}
-        nets |= {f"{side}_axis_tlast": f"{beat}[{LAST}]", f"{side}_axis_tdest": f"{beat}[{DEST}]"}
-        nets[f"{side}_axis_tdata"] = f"{beat}[{width - 1}:0]"
-    spare = [f"{m}[19]", f"{m}[17]", *[f"{m}[{DEST}]"] * (kind != "codec"), *[f"{m}[15:8]"] * (width == 8)]
+    s, m = f"{kind}_s", f"{kind}_m"
+    nets = {contract.clock: f"{kind}_clk", contract.reset: "!" * contract.options.aresetn + f"{kind}_rst"}
+    for layout, beat in ((contract.inputs, s), (contract.outputs, m)):
+        nets |= {f"{layout.prefix}t{signal}": f"{beat}_{signal}" for signal in ("valid", "ready")}
+        low = 0
+        for signal in _signals(layout):
+            nets[layout.prefix + signal] = f"{beat}[{low} +: {layout.widths[signal]}]"
+            low += layout.widths[signal]
+    in_bits, out_bits, widths = sent.shape[1], due.shape[1] // 2, contract.outputs.widths
     yield f"  wire {kind}_rst, {s}_valid, {s}_ready, {m}_valid, {m}_ready, {kind}_done;"
     yield f"  wire {kind}_clk = clk || {kind}_done;"
-    yield f"  wire [19:0] {s};"
-    yield f"  wire [35:0] {m};"
-    yield f"  assign {{{', '.join(spare)}}} = 0;"
+    yield f"  wire [{in_bits - 1}:0] {s};"
+    yield f"  wire [{out_bits - 1}:0] {m};"
     yield f"  {name}_{kind} {kind} ("
     yield ",\n".join(f"    .{port}({nets[port]})" for port in contract.ports)
     yield "  );"
-    yield f'  {name}_tb_checker #(.CORE("{kind}"), .SENT({sent}), .DUE({due}),'
-    yield f"    .RESET_AT({stimulus.latency + 2}), .QUIET({drain}), .PATIENCE({2 * drain + 100})"
+    yield f'  {name}_tb_checker #(.CORE("{kind}"), .SENT({len(sent)}), .DUE({len(due)}),'
+    yield f"    .IN({in_bits}), .OUT({out_bits}), .DATA({widths['tdata']}), .USER({widths['tuser']}),"
+    yield f"    .LANES({contract.lanes}), .IN_ROW({_row(sent)}), .OUT_ROW({_row(due)}),"
+    yield f"    .RESET_AT({stimulus.latency + 4}), .QUIET({drain}), .PATIENCE({2 * drain + 100})"
     yield f"  ) {kind}_check ("
     yield f"    .clk({kind}_clk), .rst({kind}_rst), .done({kind}_done),"
     yield f"    .s_beat({s}), .s_valid({s}_valid), .s_ready({s}_ready),"
@@ -73,9 +89,10 @@ def _instance(name: str, kind: str, stimulus: Stimulus, sent: int, due: int) -> 
     yield "  );"
 
 
-def _load(task: str, beats: Array, count: int, digits: int) -> Iterator[str]:
+def _load(task: str, beats: Array) -> Iterator[str]:
+    count = _row(beats)
     yield "  initial begin"
-    for row, values in enumerate(np.pad(beats, (0, -len(beats) % count)).reshape(-1, count).tolist()):
-        text = "_".join(f"{value:0{digits}x}" for value in values)
-        yield f"    {task}({row * count}, {4 * digits * count}'h{text});"
+    for at in range(0, len(beats), count):
+        value = int.from_bytes(np.packbits(beats[at : at + count], bitorder="little").tobytes(), "little")
+        yield f"    {task}({at}, {count * beats.shape[1]}'h{value:x});"
     yield "  end"

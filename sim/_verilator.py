@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 import shutil
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
 from ..model.errors import ToolError
-from ..model.field import Array
-from ._run import HANG, UNSTEADY, Run, Trace
+from ._contract import Contract
+from ._run import FAULTS, WAKING, Run, Trace
 
 # Verilator's own library takes longer to compile than a small core, so a process does that once.
 _library: dict[tuple[str | None, bool], dict[str, bytes]] = {}
@@ -39,34 +40,46 @@ def missing() -> str:
     return ""
 
 
+def without_initial_values(verilog: str) -> str:
+    """The same design, in which whatever is written on a clock edge starts unknown. ROMs keep theirs."""
+    literal = r"\d+'[bdh]\w+"
+
+    def strip(module: str) -> str:
+        module = re.sub(rf"(\breg (?:\[\d+:0\] )?\w+) = {literal}", r"\1", module)
+        written = set(re.findall(r"(?m)(?:^ *|\) |: |else )(\w+)(?:\[.*?\])? <= ", module))
+        setting = rf"(?<!assign )\b(\w+)(?:\[\w+\])? = {literal};"
+        return re.sub(setting, lambda found: "begin end" if found[1] in written else found[0], module)
+
+    return "endmodule".join(map(strip, verilog.split("endmodule")))
+
+
 class VerilatorSimulator:
     """`optimise` is the C++ compiler's level: 0 builds soonest, and 1 runs several times faster."""
 
-    def __init__(
-        self, verilog: str, top: str, folder: Path, ports: Mapping[str, int], optimise: int = 1
-    ) -> None:
-        self._top, self._folder, self._ports, self._optimise = top, folder, ports, optimise
+    def __init__(self, verilog: str, top: str, folder: Path, contract: Contract, optimise: int = 1) -> None:
+        self._top, self._folder, self._contract, self._optimise = top, folder, contract, optimise
         self.arguments: list[str] = []
         """Plusargs for the Verilog."""
+        self.seed = 0
+        """Picks the state at power-up, of all that has no initial value."""
         (folder / "dut.v").write_text(verilog)
 
     def play(self, runs: Sequence[Run], waveform: Path | None = None) -> list[Trace]:
-        script: list[Array] = []
+        script: list[bytes] = []
         for run in runs:
-            script.append(np.array([run.due, run.patience, run.quiet, run.lazy, run.reset_at]))
-            for array in (run.beats, run.offer, run.take):
-                script += [np.array([len(array)]), array]
+            head = [run.due, run.patience, run.quiet, run.lazy, run.reset_at, run.urgent]
+            script.append(np.array(head, np.int64).tobytes())
+            for array in (run.beats, run.junk, run.offer, run.take, run.earliest.astype(np.int64)):
+                script += [np.int64(array.size).tobytes(), array.tobytes()]
         program = self._build(trace=waveform is not None)
-        answer = self._call(
-            str(program), *self.arguments, data=np.concatenate(script, dtype=np.int64).tobytes()
-        )
-        numbers, traces = np.frombuffer(answer, np.int64), []
-        while len(numbers):
-            (clocks, fault), numbers, arrays = numbers[:2].tolist(), numbers[2:], []
-            for _ in range(3):
-                arrays.append(numbers[1 : 1 + numbers[0]])
-                numbers = numbers[1 + numbers[0] :]
-            traces.append(Trace(arrays[0], arrays[1], arrays[2], clocks, ("", HANG, UNSTEADY)[fault]))
+        seed = f"+verilator+seed+{self.seed % ((1 << 31) - 1) + 1}"
+        answer = io.BytesIO(self._call(str(program), seed, *self.arguments, data=b"".join(script)))
+        traces, size = [], self._contract.outputs.size
+        while numbers := answer.read(32):
+            clocks, fault, taken, given = np.frombuffer(numbers, np.int64).tolist()
+            taken_at, given_at = (np.frombuffer(answer.read(8 * count), np.int64) for count in (taken, given))
+            beats = np.frombuffer(answer.read(given * size), np.uint8).reshape(given, size)
+            traces.append(Trace(taken_at, given_at, beats, clocks, FAULTS[fault]))
         if waveform:
             shutil.move(self._folder / "waveform.vcd", waveform)
         return traces
@@ -75,14 +88,12 @@ class VerilatorSimulator:
         build = self._folder / ("traced" if trace else "plain")
         if (build / "Vdut").exists():
             return build / "Vdut"
-        pins = {"USER": "s_axis_tuser", "DEST": "s_axis_tdest"}
-        defines = " ".join(f"-DHAS_{name}={int(port in self._ports)}" for name, port in pins.items())
         flags = f"--cc --exe --prefix Vdut --top-module {self._top} --Mdir {build.name} -Wno-fatal -Wno-lint"
-        flags += " --x-assign unique --output-split 100000 --output-split-cfuncs 500" + " --trace" * trace
-        self._call("verilator", *flags.split(), "-CFLAGS", defines, "dut.v")
+        flags += " --x-assign unique --x-initial unique --output-split 100000 --output-split-cfuncs 500"
+        self._call("verilator", *flags.split(), *["--trace"] * trace, "dut.v")
         # As a file of its own, the driver would cost one more pass over Verilator's headers.
         with open(build / "Vdut.cpp", "ab") as model:
-            model.write((files(__package__) / "driver.cpp").read_bytes())
+            model.write(self._macros().encode() + (files(__package__) / "driver.cpp").read_bytes())
         library = _library.setdefault((shutil.which("verilator"), trace), {})
         for name, content in library.items():
             (build / name).write_bytes(content)
@@ -94,6 +105,19 @@ class VerilatorSimulator:
         )
         library.update((path.name, path.read_bytes()) for path in build.glob("verilated*.o"))
         return build / "Vdut"
+
+    def _macros(self) -> str:
+        """What the driver needs to know of the ports."""
+        contract = self._contract
+        macros: dict[str, object] = {"CLOCK": contract.clock, "RESET": contract.reset, "WAKING": WAKING}
+        macros["ACTIVE_LOW"] = int(contract.options.aresetn)
+        for side, layout in (("IN", contract.inputs), ("OUT", contract.outputs)):
+            macros[f"{side}_SIZE"] = layout.size
+            macros[f"{side}_PORTS(EACH)"] = " ".join(
+                f"EACH({layout.prefix}{name}, {place.start}, {place.stop - place.start})"
+                for name, place in layout.places.items()
+            )
+        return "".join(f"\n#define {name} {value}" for name, value in macros.items()) + "\n"
 
     def _call(self, *command: str, data: bytes = b"") -> bytes:
         try:

@@ -89,6 +89,17 @@ class Words:
         sent = code.to_field(self.contract.code.encode(self.messages(count)))
         return code.to_symbols(field.add(sent, errors)).astype(np.int64), erased
 
+    def damaged(self, wrong: Array) -> Array:
+        """Random codewords with an error wherever `wrong` is set."""
+        code, field = self.code, self.field
+        sent = self.contract.code.encode(self.rng.integers(field.q, size=(len(wrong), self.contract.code.k)))
+        errors = field.array(self.rng.integers(1, field.q, size=wrong.shape) * wrong)
+        return code.to_symbols(field.add(code.to_field(sent), errors)).astype(np.int64)
+
+    def scattered(self, count: int, errors: int) -> Array:
+        """Words with so many errors each, in random places."""
+        return self.damaged(_lowest(self.rng.random((count, self.code.n)), np.full(count, errors)))
+
     def _erasures(self, kind: Array) -> Array:
         code, rng, count = self.code, self.rng, len(kind)
         beyond = np.choose(

@@ -1,9 +1,13 @@
-// Plays runs on a Verilated core, as `Player` in _run.py does. Every number is a native int64.
+// Plays runs on a Verilated core, as `Player` in _run.py does. Macros for the ports come before this text.
 //
-// In, for each run:  due patience quiet lazy reset_at, then beats, offer and take.
-// Out, for each run: clocks fault, then taken_at, given_at and beats. An array follows its length.
+// In, for each run:  due patience quiet lazy reset_at urgent, then beats, junk, offer, take and earliest,
+//                    each after its length.
+// Out, for each run: clocks, fault and the numbers of beats in and out, then taken_at, given_at and beats.
+// Beats and flags are bytes, and every other number is a native int64.
 #include <cstdint>
 #include <cstdio>
+#include <cstdlib>
+#include <cstring>
 #include <vector>
 
 #include "Vdut.h"
@@ -12,29 +16,28 @@
 static VerilatedVcdC* waveform;
 #endif
 
-using Array = std::vector<int64_t>;
-enum { LAST = 16, ERASED = 17, DEST = 18, USER = 32 };
-enum { NONE, HANG, UNSTEADY };
+using Clocks = std::vector<int64_t>;
+using Bytes = std::vector<uint8_t>;
+enum { NONE, HANG, UNSTEADY, REFUSED, READY_IN_RESET };
 
-static bool get(int64_t* values, size_t count) { return fread(values, 8, count, stdin) == count; }
-
-static Array get_array() {
+template <class Array> static Array get() {
     int64_t size = 0;
-    get(&size, 1);
+    if (fread(&size, 8, 1, stdin) != 1) exit(1);
     Array array(size);
-    get(array.data(), size);
+    if (fread(array.data(), sizeof array[0], size, stdin) != array.size()) exit(1);
     return array;
 }
 
-static void put(int64_t value) { fwrite(&value, 8, 1, stdout); }
-
-static void put(const Array& array) {
-    put(array.size());
-    fwrite(array.data(), 8, array.size(), stdout);
+template <class Array> static void put(const Array& array) {
+    fwrite(array.data(), sizeof array[0], array.size(), stdout);
 }
 
+// Verilator keeps a port of any width low byte first, as a beat does.
+#define DRIVE(port, at, size) memset(&dut.port, 0, sizeof dut.port); memcpy(&dut.port, beat + at, size);
+#define SAMPLE(port, at, size) memcpy(output + at, &dut.port, size);
+
 static void edge(Vdut& dut, int level) {
-    dut.clk = level;
+    dut.CLOCK = level;
     dut.eval();
 #if VM_TRACE
     static uint64_t time = 0;
@@ -43,60 +46,57 @@ static void edge(Vdut& dut, int level) {
 }
 
 static bool play(Vdut& dut) {
-    int64_t head[5];
-    if (!get(head, 5)) return false;
+    int64_t head[6];
+    if (fread(head, 8, 6, stdin) != 6) return false;
     const size_t due = head[0];
-    const int64_t patience = head[1], quiet = head[2], lazy = head[3], reset_at = head[4];
-    const Array beats = get_array(), offer = get_array(), take = get_array();
+    const int64_t patience = head[1], quiet = head[2], lazy = head[3], reset_at = head[4], urgent = head[5];
+    const Bytes beats = get<Bytes>(), junk = get<Bytes>(), offer = get<Bytes>(), take = get<Bytes>();
+    const Clocks earliest = get<Clocks>();
 
-    Array taken_at, given_at, given;
-    int64_t clock = 0, moved_at = 0, stalled = -1, fault = NONE;
-    for (bool valid = false;; clock++) {
-        valid = valid || (offer[clock % offer.size()] && taken_at.size() < beats.size());
-        const int64_t beat = valid ? beats[taken_at.size()] : clock * 0x9E3779B1 >> 7;
-        const bool ready = take[clock % take.size()] && !(lazy && stalled < 0);
-        dut.rst = clock == reset_at;
+    Clocks taken_at, given_at;
+    Bytes given;
+    uint8_t output[OUT_SIZE], held[OUT_SIZE];
+    int64_t clock = 0, moved_at = 0, fault = NONE;
+    for (bool valid = false, stalled = false;; clock++) {
+        const size_t sent = taken_at.size();
+        valid = valid || (sent < earliest.size() && offer[clock % offer.size()] && clock >= earliest[sent]);
+        const uint8_t* beat = valid ? &beats[sent * IN_SIZE] : &junk[clock * IN_SIZE % junk.size()];
+        const bool ready = take[clock % take.size()] && !(lazy && !stalled);
+        dut.RESET = (clock == reset_at) != ACTIVE_LOW;
         dut.s_axis_tvalid = valid;
-        dut.s_axis_tdata = beat & 0xFFFF;
-        dut.s_axis_tlast = beat >> LAST & 1;
-#if HAS_USER
-        dut.s_axis_tuser = beat >> ERASED & 1;
-#endif
-#if HAS_DEST
-        dut.s_axis_tdest = beat >> DEST & 1;
-#endif
         dut.m_axis_tready = ready;
+        IN_PORTS(DRIVE)
         edge(dut, 0);
-        const bool taken = valid && dut.s_axis_tready;
-        int64_t output = dut.m_axis_tdata | dut.m_axis_tlast << LAST | int64_t(dut.m_axis_tuser) << USER;
-#if HAS_DEST
-        output |= dut.m_axis_tdest << DEST;
-#endif
-        if (!dut.m_axis_tvalid) output = -1;
+        const bool accepting = dut.s_axis_tready, giving = dut.m_axis_tvalid;
+        OUT_PORTS(SAMPLE)
         edge(dut, 1);
 
-        if (clock == reset_at) break;
-        if (stalled >= 0 && stalled != output) fault = UNSTEADY;
-        stalled = ready ? -1 : output;
-        if (taken) {
+        if (clock == reset_at) {
+            if (accepting) fault = READY_IN_RESET;
+            break;
+        }
+        if (urgent && clock >= WAKING && !accepting) fault = REFUSED;
+        if (stalled && !(giving && !memcmp(held, output, OUT_SIZE))) fault = UNSTEADY;
+        stalled = giving && !ready;
+        memcpy(held, output, OUT_SIZE);
+        if (valid && accepting) {
             taken_at.push_back(moved_at = clock);
             valid = false;
         }
-        if (output >= 0 && ready) {
+        if (giving && ready) {
             given_at.push_back(moved_at = clock);
-            given.push_back(output);
+            given.insert(given.end(), output, output + OUT_SIZE);
         }
-        if (fault || given.size() > due) break;
+        if (fault || given_at.size() > due) break;
         if (reset_at >= 0) continue;
-        if (taken_at.size() == beats.size() && given.size() == due && output < 0) {
+        if (taken_at.size() == earliest.size() && given_at.size() == due && !giving) {
             if (clock - moved_at >= quiet) break;
         } else if (clock - moved_at > patience) {
             fault = HANG;
             break;
         }
     }
-    put(clock + 1);
-    put(fault);
+    put(Clocks{clock + 1, fault, int64_t(taken_at.size()), int64_t(given_at.size())});
     put(taken_at);
     put(given_at);
     put(given);
@@ -105,16 +105,15 @@ static bool play(Vdut& dut) {
 
 int main(int argc, char** argv) {
     Verilated::commandArgs(argc, argv);
-    // What would be X is random, and the same every time.
+    // What would be X is random, by the seed among the arguments.
     Verilated::randReset(2);
-    Verilated::randSeed(1);
     Verilated::traceEverOn(VM_TRACE);
     Vdut& dut = *new Vdut;
 #if VM_TRACE
     dut.trace(waveform = new VerilatedVcdC, 99);
     waveform->open("waveform.vcd");
 #endif
-    dut.rst = 1;
+    dut.RESET = !ACTIVE_LOW;
     dut.s_axis_tvalid = 0;
     edge(dut, 0);
     edge(dut, 1);

@@ -24,6 +24,7 @@ class LookupDecoder(wiring.Component):
     def __init__(self, code, flaw=None):
         self.code, self.flaw, self.bits = code, flaw, (code.q - 1).bit_length()
         self.clocks_per_word = code.n + code.k + 1 - (flaw == "slow")
+        self.worst_clocks_per_word = self.clocks_per_word
         self.latency = code.n + 1 - (flaw == "late")
         fields = {"symbol": self.bits, "last": 1}
         status = {"failed": 1, "malformed": 1, "errors": 14}

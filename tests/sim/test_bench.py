@@ -2,13 +2,11 @@
 
 import re
 
-import numpy as np
 import pytest
 from lookup_core import FLAWS, LookupDecoder
 
 import agcodec
 from agcodec.hdl.export.verilog import emit
-from agcodec.hdl.options import CoreOptions
 from agcodec.sim import Mismatch
 from agcodec.sim._bench import Bench
 
@@ -29,7 +27,7 @@ def test_a_good_core_passes_and_its_timing_is_measured(request, sim):
     # Four beats in, one clock to look up, two beats out.
     assert (report.words, report.clocks_per_word, report.latency) == (150, 7, 5)
     assert min(report.corrected, report.failed, report.malformed, report.resets) > 0
-    assert len(report.cases) == 8
+    assert len(report.cases) == 10
 
 
 @pytest.mark.parametrize(
@@ -82,19 +80,3 @@ def test_the_waveform_of_a_late_mismatch_leaves_out_the_words_before(request, tm
         max(int(line[1:]) for line in bad.waveform.read_text().split() if re.fullmatch(r"#\d+", line)) / 1e7
     )
     assert 7 < clocks < bad.report.clocks / 3
-
-
-@pytest.mark.parametrize(
-    ("spec", "options", "counts"),
-    [
-        ("rs:q=4,n=3,k=1", CoreOptions(erasures=True, clocks_per_symbol=3), (9, 10, 12)),
-        ("curve:q=11,equation=y^3=9*x^5,m=4,points=nonzero,shorten=1", CoreOptions(), (19,)),
-    ],
-)
-def test_bursts_from_several_pipelines_do_not_count_as_slowness(spec, options, counts, icarus):
-    code = agcodec.load(spec)
-    with Bench(code, "decoder", options, "icarus") as bench:
-        assert bench.core._plan.copies > 1
-        for words in counts:
-            bench.send(np.zeros((words, code.n), dtype=int), stalls=False)
-    assert 0 < bench.report.clocks_per_word <= options.clocks_per_symbol * code.n

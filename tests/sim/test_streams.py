@@ -6,7 +6,6 @@ import pytest
 import agcodec
 from agcodec.hdl.options import KINDS, CoreOptions
 from agcodec.sim._bench import Bench
-from agcodec.sim._contract import DEST, LAST, USER
 
 HERMITIAN = [
     "paper-hermitian",
@@ -68,7 +67,7 @@ def bench(request, verilator):
 
 def test_every_kind_of_case_in_the_standard_stimulus(bench):
     report = bench.verify(words=1500)
-    assert len(report.cases) == 8 and report.malformed > 0 and report.resets > 0
+    assert len(report.cases) >= 9 and report.malformed > 0 and report.resets > 0
 
 
 def test_ready_held_low_stops_the_input_and_loses_nothing(bench):
@@ -84,11 +83,12 @@ def test_tlast(bench, tlast):
     decode = contract.directions[0]
     size = contract.length_in(decode)
     every = {"never": 0, "on every beat": 1, "a beat early": size - 1, "a beat late": size + 1}[tlast]
-    beats = np.ones(6 * (every or size), dtype=np.int64) | (contract.kind == "codec") << DEST
+    beats = np.tile(contract.inputs.beat(tdata=1, tdest=1), (6 * (every or size), 1))
     if every:
-        beats[every - 1 :: every] |= 1 << LAST
+        beats[every - 1 :: every] |= contract.inputs.beat(tlast=1)
     (trace,) = bench.play([stimulus.stalled([beats])])
-    malformed = (trace.beats[trace.beats >> LAST & 1 == 1] >> USER + 1 & 1).tolist()
+    ends = trace.beats[contract.outputs.flag(trace.beats, "tlast")]
+    malformed = (contract.outputs.values(ends, "tuser") >> 1 & 1).tolist()
     assert malformed == {"never": [0], "a beat late": [0, 1]}.get(tlast, [1]) * 6
 
 
