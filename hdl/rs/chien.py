@@ -1,0 +1,140 @@
+"""Chien's search and Forney's formula: the extension and the inverse transform in closed form."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ..lib.arithmetic import Arithmetic
+from ..lib.counters import loop
+from ..lib.logic import Logic, Timed, select, tree
+from ..lib.tables import lookup_all, table
+from ..link import pass_credit, ports_of
+from .decoding import ChienPlan
+from .network import network, scaled
+
+_GROUP = 4
+
+
+class Chien(wiring.Component):
+    """Finds the roots of the locator and the error at each. A word fails if there are too few roots.
+
+    Clock 0 of its pipeline is the one on which the terms are those of a beat.
+    """
+
+    def __init__(self, plan: ChienPlan) -> None:
+        self._plan = plan
+        super().__init__(ports_of(plan))
+
+    def elaborate(self, platform: Any) -> Module:
+        plan, task, logic, i, o = self._plan, self._plan.task, Logic(), self.i, self.o
+        m, end = logic.m, plan.summing + plan.dividing
+        load = logic.timed(i.valid, -1 - plan.scaling, "load", control=True)
+        searching = Signal(name="searching")
+        beat = loop(logic, "beat", [plan.output.beats], searching)
+        m.d.sync += searching.eq(load.at(-1) | (searching & ~beat.final))
+        tables = {f"lane_{lane}_counts": counts for lane, counts in enumerate(plan.counted.T)}
+        counts = [
+            logic.timed(counted, 1) for counted in lookup_all(logic, tables, beat.counters, "counts").values()
+        ]
+
+        roots, changes = [], []
+        if task.capacity:
+            for lane, sums in enumerate(self._sums(logic, self._terms(logic, load.at(-1)))):
+                root, change, error = self._forney(logic, lane, *sums)
+                counted = counts[lane].at(root.clock)
+                roots.append(root.value & counted)
+                changes.append(change.value & counts[lane].at(change.clock))
+                m.d.comb += o.cells[lane].eq(error.at(end))
+        self._judge(logic, load, roots, changes)
+        m.d.comb += [
+            *pass_credit(i, o),
+            o.valid.eq(logic.pulse(searching, end)),
+            o.last.eq(logic.pulse(searching & beat.final, end, "last")),
+        ]
+        return m
+
+    def _terms(self, logic: Logic, load: Value) -> list[Value]:
+        """Those of the evaluator and then those of the locator, at the middle lane."""
+        plan, field, terms = self._plan, self._plan.task.code.field, []
+        for at, (cell, start, ratio) in enumerate(zip(self.i.cells, plan.starts, plan.ratios, strict=True)):
+            term = Signal(len(cell), name=f"term_{at}", reset_less=True)
+            if plan.steps_first:
+                before = logic.wire(Mux(load, cell, term), f"term_{at}_before")
+                following = scaled(logic, field, ratio, before, f"term_{at}_next")
+            else:
+                first = network(logic, field, [[start]], [cell], f"term_{at}_first", plan.scaling)[0]
+                following = Mux(load, first, scaled(logic, field, ratio, term, f"term_{at}_next"))
+            logic.m.d.sync += term.eq(following)
+            terms.append(term)
+        return terms
+
+    def _sums(self, logic: Logic, terms: list[Value]) -> list[tuple[Value, ...]]:
+        """For each lane the evaluator, and the locator in parts whose powers agree mod p."""
+        plan, field, size = self._plan, self._plan.task.code.field, self._plan.task.capacity
+        sums = [network(logic, field, plan.evaluator_weights, terms[:size], "evaluator", plan.summing)]
+        for part in range(min(field.p, size + 1)):
+            weights, some = plan.locator_weights[:, part :: field.p], terms[size + part :: field.p]
+            sums.append(network(logic, field, weights, some, f"locator_part_{part}", plan.summing))
+        return list(zip(*sums, strict=True))
+
+    def _forney(self, logic: Logic, lane: int, evaluator: Value, *parts: Value) -> tuple[Timed, Timed, Timed]:
+        """Whether the lane has a root, whether its symbol changes, and the error."""
+        plan, field = self._plan, self._plan.task.code.field
+        gf, clock = Arithmetic(logic, field), plan.summing
+        root = logic.timed(logic.register(gf.add(*parts) == 0, f"root_{lane}"), clock + 1)
+        slope = logic.wire(gf.add(*(gf.times(at, part) for at, part in enumerate(parts))), f"slope_{lane}")
+        twiddled = scaled(logic, field, plan.twiddles[lane], evaluator, f"twiddled_{lane}")
+        numerator = root.then(
+            logic.register(twiddled, f"evaluator_at_{lane}"), f"numerator_{lane}", clear=~root.value
+        )
+        product = gf.mul(gf.inverse(slope, plan.inverting), numerator.at(clock + plan.inverting))
+        error = logic.timed(logic.register(product, f"error_{lane}"), clock + plan.inverting + 1)
+        return root, logic.timed(numerator.value.any(), numerator.clock), error
+
+    def _judge(self, logic: Logic, load: Timed, roots: list[Value], changes: list[Value]) -> None:
+        plan, task, given, context = self._plan, self._plan.task, self.i.context, self.o.context
+        end = plan.summing + plan.dividing
+        found = self._count(logic, "roots", roots, plan.summing + 1, load)
+        # Only an erased symbol can lie on a root and be right.
+        errors = self._count(logic, "changes", changes, plan.summing + 2, load) if task.erasures else found
+
+        def held(value: Value, name: str, clock: int) -> Value:
+            """A fact about the word, until that clock of its last beat."""
+            return logic.register(
+                logic.delay(value, clock - 1 - load.clock, name), name, enable=load.at(clock - 1)
+            )
+
+        wanted = given.degree - sum(position < task.roots.regular for position in task.punctured)
+        if task.extended:
+            # A locator that falls short of its degree has the root of the last symbol, which is found apart.
+            wanted -= select(given.degree, [cell == 0 for cell in list(self.i.cells)[task.capacity :]])
+            logic.m.d.comb += context.first_syndrome.eq(held(given.first_syndrome, "first_syndrome", end))
+        wanted = held(wanted[: len(found.value)], "roots_wanted", found.clock)
+        rejected = logic.wire(
+            held(given.hopeless, "hopeless", found.clock) | (found.value != wanted), "rejected"
+        )
+        rejected = logic.timed(rejected, found.clock)
+        logic.m.d.comb += [
+            context.failed.eq(rejected.at(end)),
+            context.errors.eq(errors.then(errors.value, "errors", clear=rejected.at(errors.clock)).at(end)),
+        ]
+
+    def _count(self, logic: Logic, name: str, marks: Sequence[Value], clock: int, load: Timed) -> Timed:
+        """How many of the marks, which come on this clock, were set in the word so far."""
+        counting, steps = self._plan.counting, list(marks) or [Const(0)]
+        if counting:
+            groups = [Cat(steps[at : at + _GROUP]) for at in range(0, len(steps), _GROUP)]
+            ones = np.array([value.bit_count() for value in range(1 << _GROUP)])
+            steps = [
+                logic.register(table(logic, ones[: 1 << len(group)], [group], name), f"{name}_in_group_{at}")
+                for at, group in enumerate(groups)
+            ]
+        total = Signal(len(self.i.context.degree), name=name, reset_less=True)
+        step = logic.delay(tree(Value.__add__, steps)[: len(total)], counting // 2, f"{name}_in_beat")
+        logic.m.d.sync += total.eq(Mux(load.at(clock + counting), 0, total) + step)
+        return logic.timed(total, clock + counting + 1)

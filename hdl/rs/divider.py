@@ -1,0 +1,140 @@
+"""The systematic Reed-Solomon encoder."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..lib.arithmetic import Arithmetic
+from ..lib.logic import Logic, increment
+from ..stream.payload import by_lane, input_stream, output_stream
+from ..target import ceil_div
+from .division import divide
+from .encoding import DividerPlan
+
+_Beat = dict[str, Value]
+
+
+class Divider(wiring.Component):
+    """Passes the message on, and then minus its remainder by the generator polynomial.
+
+    It needs no word buffer, so it frames its input itself and stalls beat by beat.
+    """
+
+    def __init__(self, plan: DividerPlan) -> None:
+        self._plan = plan
+        super().__init__({"i": In(input_stream(plan.ports)), "o": Out(output_stream(plan.ports))})
+
+    def elaborate(self, platform: Any) -> Module:
+        plan, logic, i = self._plan, Logic(), self.i
+        advance, taking = Signal(name="advance"), Signal(init=1, name="taking")
+        offered = logic.wire(i.valid | ~taking, "offered")
+        step = logic.wire(advance & offered, "step")
+        logic.m.d.comb += i.ready.eq(advance & taking)
+        place = self._count(logic, step, taking)
+        symbols, faulty = self._symbols(logic, taking, place)
+
+        beat = {"last": logic.register(place["ends_word"], "last", enable=step, reset=True)}
+        beat["malformed"] = malformed = Signal(name="malformed")
+        with logic.m.If(step):
+            logic.m.d.sync += malformed.eq(faulty | (malformed & ~beat["last"]))
+        if plan.ports.id_bits:
+            beat["id"] = logic.register(i.payload.id, "id", enable=step & place["first"], reset=True)
+        valid = logic.register(offered, "valid", enable=advance, reset=True)
+
+        if plan.ports.lanes == 1:
+            gf, code = Arithmetic(logic, plan.code.field), plan.code
+            cells = [gf.from_symbol(symbols[0], code.symbols)]
+            top = divide(logic, plan.division, cells, step, place["first"], place["message"])[0]
+            symbol = Mux(place["message"], symbols[0], self._parity_symbol(logic, top))
+            beat["symbol"] = logic.register(symbol, "symbol", enable=step, reset=True)
+        else:
+            valid, beat = self._pipeline(logic, advance, valid, symbols, place, beat)
+        self._send(logic, advance, valid, beat)
+        return logic.m
+
+    def _count(self, logic: Logic, step: Value, taking: Value) -> _Beat:
+        """Where in its word the beat lies that the next step makes."""
+        plan, m, last = self._plan, logic.m, self.i.payload.last
+        inputs, beats = (ceil_div(size, plan.ports.lanes) for size in (plan.code.k, plan.code.n))
+        position = Signal(range(beats), name="position")
+        first, message = Signal(init=1, name="first"), Signal(init=1, name="message")
+        ends_message = Signal(init=inputs == 1, name="ends_message")
+        ends_word = Signal(init=beats == 1, name="ends_word")
+        cut = logic.wire(message & last if plan.variable_length else 0, "cut")
+        with m.If(step):
+            m.d.sync += [
+                position.eq(Mux(ends_word, 0, Mux(cut, inputs, increment(position)))),
+                ends_message.eq(position == (inputs - 2) % beats),
+                ends_word.eq(Mux(cut, inputs == beats - 1, position == (beats - 2) % beats)),
+                first.eq(ends_word),
+                message.eq(ends_word | (message & ~ends_message & ~cut)),
+                taking.eq(ends_word | (taking & ~ends_message & ~last)),
+            ]
+        return {"first": first, "message": message, "ends_message": ends_message, "ends_word": ends_word}
+
+    def _symbols(self, logic: Logic, taking: Value, place: _Beat) -> tuple[list[Value], Value]:
+        """The message symbols, zero where there is none, and whether one is missing or no element."""
+        plan, payload, q = self._plan, self.i.payload, self._plan.code.field.q
+        symbols, faults = [], [place["message"] & ~taking]
+        for lane, symbol in enumerate(by_lane(payload.symbol, plan.ports)):
+            wanted = taking & ~(place["ends_message"] & (lane >= plan.ports.lanes - plan.division.lag))
+            bad = symbol >= q if q & (q - 1) else Const(0)
+            if plan.ports.lanes > 1:
+                bad = bad | (payload.last & ~payload.keep[: lane + 1].all())
+            faults.append(wanted & bad)
+            symbols.append(logic.wire(Mux(wanted & ~bad, symbol, 0), f"message_symbol_{lane}"))
+        return symbols, Cat(faults).any()
+
+    def _parity_symbol(self, logic: Logic, remainder: Value) -> Value:
+        gf = Arithmetic(logic, self._plan.code.field)
+        return gf.to_symbol(gf.neg(remainder), self._plan.code.symbols)[: self._plan.ports.symbol_bits]
+
+    def _pipeline(
+        self, logic: Logic, advance: Value, valid: Value, symbols: list[Value], place: _Beat, beat: _Beat
+    ) -> tuple[Value, _Beat]:
+        """A wide division has a clock to itself, and its parity may begin in the message's last beat."""
+        plan, gf = self._plan, Arithmetic(logic, self._plan.code.field)
+        lanes, lag = plan.ports.lanes, plan.division.lag
+
+        def later(value: Value, clocks: int, name: str | None = None) -> Value:
+            return logic.delay(value, clocks, name, enable=advance)
+
+        def moves(clock: int) -> Value:
+            return logic.wire(advance & logic.pulse(valid, clock - 1, enable=advance), f"moves_{clock}")
+
+        cells = [gf.from_symbol(later(symbol, 1), plan.code.symbols) for symbol in symbols]
+        step, message = moves(1), place["message"]
+        remainder = divide(logic, plan.division, cells, step, later(place["first"], 1), later(message, 1))
+        step, top = moves(2), (remainder + [gf.zero] * lanes)[:lanes]
+        top = [logic.register(rest, f"top_{lane}", enable=step) for lane, rest in enumerate(top)]
+        parity = [logic.register(rest, f"held_{at}", enable=step) for at, rest in enumerate(top[lag:])]
+        before_parity = logic.wire(message & ~place["ends_message"], "before_parity")
+        merged = [
+            Mux(
+                later(message if lane < lanes - lag else before_parity, 3),
+                later(symbol, 3),
+                self._parity_symbol(logic, rest),
+            )
+            for lane, (symbol, rest) in enumerate(zip(symbols, parity + top[:lag], strict=True))
+        ]
+        beat = {name: logic.pulse(value, 3, enable=advance) for name, value in beat.items()}
+        idle = ~logic.pulse(valid, 2, enable=advance)
+        beat["symbol"] = logic.register(Cat(merged), "symbols", enable=advance, clear=idle, reset=True)
+        return logic.pulse(valid, 3, enable=advance), beat
+
+    def _send(self, logic: Logic, advance: Value, valid: Value, beat: _Beat) -> None:
+        """A spare register takes the beat that is under way when the output stalls."""
+        m, o, lanes = logic.m, self.o, self._plan.ports.lanes
+        stalled = logic.register(o.valid & ~o.ready, "stalled", reset=True)
+        m.d.sync += advance.eq(~o.valid | o.ready)
+        m.d.comb += o.valid.eq(valid | stalled)
+        for name, value in beat.items():
+            spare = logic.register(value, f"spare_{name}", enable=advance)
+            m.d.comb += o.payload[name].eq(Mux(stalled, spare, value))
+        if lanes > 1:
+            filled = (self._plan.code.n - 1) % lanes + 1
+            m.d.comb += o.payload.keep.eq(Cat(~o.payload.last | (lane < filled) for lane in range(lanes)))

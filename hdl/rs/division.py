@@ -1,0 +1,83 @@
+"""Division by the generator polynomial, several symbols a clock."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ..lib.arithmetic import Arithmetic
+from ..lib.counters import loop
+from ..lib.logic import Logic
+from ..link import pass_credit, ports_of
+from .encoding import DividingPlan, Division
+from .network import network, scaled
+
+
+def divide(
+    logic: Logic, plan: Division, cells: Sequence[Value], step: Value, first: Value, message: Any = None
+) -> list[Value]:
+    """The remainder of the beats up to the last `step`, in the order of the parity.
+
+    Steps without `message` shift it out by a beat each, and must be enough to clear it for the
+    `first` beat of the next word. If there is no such signal, `first` clears it.
+    """
+    roots, lanes, lag, m = plan.roots, plan.lanes, plan.lag, logic.m
+    gf, extended = Arithmetic(logic, roots.field), roots.last_scale is not None
+    shifting, dividing = roots.checks - extended, 1 if message is None else message
+    idle, restart = ~Value.cast(dividing), first if message is None else 0
+
+    # The feedback has registers of its own, so the rest runs one multiplication behind.
+    feedback = [Signal(gf.width, name=f"feedback_{lane}") for lane in range(lanes)]
+    behind = [Signal(gf.width, name=f"behind_{at}") for at in range(roots.checks)]
+    products = network(logic, roots.field, plan.matrix, feedback, "product")
+    remainder = [
+        logic.wire(gf.add(product, rest), f"remainder_{at}")
+        for at, (product, rest) in enumerate(zip(products, behind, strict=True))
+    ]
+    loaded = [Mux(restart, 0, rest) for rest in remainder[lanes:]] + [gf.zero] * min(lanes, roots.checks)
+    if extended:
+        # The last symbol is a sum by Horner's rule, and joins the others only to be shifted out.
+        moved = scaled(logic, roots.field, roots.power(roots.first * lanes), remainder[-1], "last_symbol")
+        loaded[-1] = Mux(first | idle, 0, moved)
+        if shifting >= lanes:
+            loaded[shifting - lanes] = Mux(dividing, 0, remainder[-1])
+
+    # Zeros ahead of the message make it end with a full beat.
+    late = [logic.register(cell, f"late_{at}", enable=step) for at, cell in enumerate(cells[lanes - lag :])]
+    tops = remainder[:shifting] + [gf.zero] * lanes
+    sums = [
+        Mux(idle | (first & (lane < lag)), 0, gf.add(cell, Mux(restart, 0, tops[lane])))
+        for lane, cell in enumerate([*late, *cells[: lanes - lag]])
+    ]
+    with m.If(step):
+        m.d.sync += [register.eq(value) for register, value in zip(behind, loaded, strict=True)]
+        m.d.sync += [register.eq(value) for register, value in zip(feedback, sums, strict=True)]
+    return remainder
+
+
+class Dividing(wiring.Component):
+    """Gives the remainder of each message by the generator polynomial, which is minus its parity."""
+
+    def __init__(self, plan: DividingPlan) -> None:
+        self._plan = plan
+        super().__init__(ports_of(plan))
+
+    def elaborate(self, platform: Any) -> Module:
+        plan, logic, i, o = self._plan, Logic(), self.i, self.o
+        m, first = logic.m, Signal(init=1, name="first")
+        with m.If(i.valid):
+            m.d.sync += first.eq(i.last)
+        remainder = Cat(divide(logic, plan.division, list(i.cells), i.valid, first))
+
+        ended, beat_width = logic.pulse(i.last, 1, "ended"), len(o.cells.as_value())
+        leaving = Signal(plan.output.beats * beat_width, name="leaving", reset_less=True)
+        final = loop(logic, "beat", [plan.output.beats], o.valid).final
+        m.d.sync += [
+            leaving.eq(Mux(ended, remainder, leaving >> beat_width)),
+            o.valid.eq(ended | (o.valid & ~final)),
+        ]
+        m.d.comb += [*pass_credit(i, o), o.last.eq(o.valid & final), o.cells.eq(leaving[:beat_width])]
+        return m

@@ -1,0 +1,97 @@
+"""Erasures: from flags to a list of the beats that have any, and from there to a locator for each step."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ..lib.arithmetic import Arithmetic
+from ..lib.logic import Logic, any_of
+from ..lib.tables import table
+from ..lib.truth import ANY
+from ..link import pass_credit, ports_of
+from .decoding import FlaggedPlan, SolverPlan, Task
+from .network import scaled
+
+
+class Flagged(wiring.Component):
+    """Puts each erasure flag above its symbol."""
+
+    def __init__(self, plan: FlaggedPlan) -> None:
+        super().__init__(ports_of(plan))
+
+    def elaborate(self, platform: Any) -> Module:
+        m, symbols, o = Module(), self.symbols, self.o
+        m.d.comb += [*pass_credit(symbols, o), self.flags.room.eq(o.room)]
+        m.d.comb += [o.valid.eq(symbols.valid), o.last.eq(symbols.last)]
+        m.d.comb += o.cells.eq(Cat(Cat(pair) for pair in zip(symbols.cells, self.flags.cells, strict=True)))
+        return m
+
+
+def listed(logic: Logic, task: Task, flags: Sequence[Value], valid: Value, last: Value) -> Value:
+    """On the clock after a word, for its beats with erasures, latest first: the flags and lane 0's locator.
+
+    The entries after those have no flag set. For an extended code a further bit marks the last beat.
+    """
+    roots, m, gf = task.roots, logic.m, Arithmetic(logic, task.code.field)
+    start = gf.const(roots.power(task.origin))
+    locator = Signal(gf.width, init=start.value, name="locator")
+    following = scaled(logic, roots.field, roots.power(-task.lanes), locator, "next_locator")
+    with m.If(valid):
+        m.d.sync += locator.eq(Mux(last, start, following))
+
+    erased, ended = logic.wire(valid & Cat(flags).any(), "erased"), logic.pulse(last)
+    entries, marks, place = [], Cat(flags), Cat(locator, last) if task.extended else locator
+    for at in range(task.erased_beats):
+        kept = Signal(task.lanes, name=f"flags_{at}")
+        with m.If(erased):
+            m.d.sync += kept.eq(Mux(ended, 0, marks) if at else marks)
+        with m.Elif(ended):
+            m.d.sync += kept.eq(0)
+        marks, place = kept, logic.register(place, f"locator_{at}", enable=erased)
+        entries.append(Cat(marks, place))
+    return Cat(entries)
+
+
+def locators(
+    logic: Logic, plan: SolverPlan, i: Any, begins: Value, step: Value
+) -> tuple[Value, Value, Value]:
+    """For a step that `begins`: whether it takes an erasure, its locator, and whether any is still left.
+
+    They come `plan.lead` − 1 clocks later. The punctured positions have the first steps.
+    """
+    task, gf = plan.task, Arithmetic(logic, plan.task.code.field)
+    fixed, constants = len(task.punctured), np.full(task.roots.checks, ANY)
+    constants[:fixed] = gf.pack(task.roots.locators(task.punctured, task.origin))
+    punctured = table(logic, constants >= 0, [step], "punctured")
+    constant = table(logic, constants, [step], "punctured_locator", gf.width)
+    if not task.erasures:
+        return logic.register(punctured, "erases"), logic.register(constant, "erased_locator"), Const(0)
+
+    size = task.entry_width
+    queue = Signal(task.erased_beats * size, name="erasures", reset_less=True)
+    flags, base = queue[: task.lanes], queue[task.lanes :][: gf.width]
+    lowest = logic.wire(Cat(flag & ~flags[:lane].any() for lane, flag in enumerate(flags)), "lowest_flag")
+    with logic.m.If(i.valid):
+        logic.m.d.sync += queue.eq(i.context.erased)
+    with logic.m.Elif(begins & ~punctured):
+        with logic.m.If(flags == lowest):
+            logic.m.d.sync += queue.eq(queue >> size)
+        with logic.m.Else():
+            logic.m.d.sync += flags.eq(flags & ~lowest)
+
+    wait = plan.lead - 2
+    at_zero = lowest[task.last_lane] & queue[size - 1] if task.last_lane is not None else 0
+    locator = logic.wire(Mux(punctured, constant, Mux(at_zero, 0, base)), "beat_locator")
+    if wait:
+        factors = task.roots.power(-np.arange(task.lanes))
+        chosen = logic.register(Mux(punctured, 1, lowest), "erased_lane")
+        factor = any_of([Mux(bit, gf.const(c), 0) for bit, c in zip(chosen, factors, strict=True)])
+        locator = gf.mul(logic.register(factor, "lane_locator"), logic.delay(locator, wait))
+    left = logic.wire(flags.any(), "erasures_left")
+    erases = logic.delay(punctured | left, wait + 1, "erases")
+    return erases, logic.register(locator, "erased_locator"), logic.delay(left, wait + 1)

@@ -1,0 +1,43 @@
+"""A constant matrix times a vector of field elements, as logic."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from amaranth import Cat, Value
+from numpy.typing import ArrayLike
+
+from ...model.field import Field
+from ..lib.arithmetic import Arithmetic
+from ..lib.logic import Logic
+from .sharing import bit_matrix, shared_sums
+
+
+def network(
+    logic: Logic, field: Field, matrix: ArrayLike, vector: Sequence[Value], name: str, clocks: int = 0
+) -> list[Value]:
+    """The product, 0, 1 or 2 clocks later. With 2 the sums that the rows share have registers too."""
+    gf, matrix = Arithmetic(logic, field), field.array(matrix)
+    if not matrix.size:
+        return [gf.zero] * len(matrix)
+    if field.p > 2:
+        columns = [logic.delay(x, clocks // 2, f"{name}_input_{at}") for at, x in enumerate(vector)]
+        rows = [gf.add(*(gf.times(c, x) for c, x in zip(row, columns, strict=True) if c)) for row in matrix]
+    else:
+        sums, terms = shared_sums(bit_matrix(field, matrix))
+        pool = [bit for x in vector for bit in x]
+        if sums:
+            shared = logic.wire(Cat(Cat(pool[at] for at in some).xor() for some in sums), f"{name}_shared")
+            pool += list(shared)
+        if clocks > 1:
+            pool = list(logic.register(Cat(pool), f"{name}_terms"))
+        found = [Cat(pool[at] for at in some).xor() for some in terms]
+        rows = [Cat(found[at : at + gf.width]) for at in range(0, len(found), gf.width)]
+    hold = logic.register if clocks else logic.wire
+    return [hold(row, f"{name}_{at}" if len(rows) > 1 else name) for at, row in enumerate(rows)]
+
+
+def scaled(logic: Logic, field: Field, constant: ArrayLike, x: Value, name: str) -> Value:
+    """constant·x"""
+    return x if constant == 1 else network(logic, field, np.reshape(constant, (1, 1)), [x], name)[0]

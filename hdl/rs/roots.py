@@ -1,0 +1,69 @@
+"""A Reed-Solomon code as the closed form sees it: roots, and a locator for each position. Plain Python."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...model.description import Description
+from ...model.field import Array, Field
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Syndrome j of a word is Σ symbol·X^(first + j), where X is the locator of the symbol's position.
+
+    The locators fall by the factor β from one position to the next. Any position can be the `origin`,
+    whose locator is 1, as that only scales each syndrome.
+    """
+
+    field: Field
+    beta: int
+    first: int
+    checks: int
+    regular: int
+    """The positions that have such a locator: all but the last of an extended code, whose locator is 0."""
+    last_scale: int | None
+    """What that last symbol counts in syndrome 0, with the origin at the position before it."""
+
+    @staticmethod
+    def of(code: Description) -> Roots:
+        field, x = code.field, code.points.x
+        regular = int(np.count_nonzero(x))
+        beta = int(x[regular - 2]) if regular > 1 else 1
+        last_scale = int(code.points.scale[-1]) if regular < code.n else None
+        return Roots(field, beta, code.points.shift[0], code.n - code.k, regular, last_scale)
+
+    def power(self, exponents: ArrayLike) -> Array:
+        """Of β."""
+        return self.field.power(self.beta, exponents)
+
+    @property
+    def exponents(self) -> Array:
+        """Of the roots."""
+        return self.first + np.arange(self.checks)
+
+    def locators(self, positions: ArrayLike, origin: int) -> Array:
+        positions = np.asarray(positions, dtype=np.int64)
+        return np.where(positions < self.regular, self.power(origin - positions), 0)
+
+    def remainders(self, count: int) -> Array:
+        """Indexed [parity symbol, place]: minus the parity of a 1 in each of the last message places."""
+        field, roots = self.field, self.power(self.exponents)
+        generator = field.from_roots(roots if self.last_scale is None else roots[1:])[::-1]
+        degree = len(generator) - 1
+        columns, rest = [], generator[1:]
+        for _ in range(count):
+            columns.append(field.neg(rest))
+            rest = np.append(rest, 0)
+            rest = field.sub(rest, field.mul(generator, rest[0]))[1:]
+        matrix = np.stack(columns[::-1], axis=1)
+        if self.last_scale is None:
+            return matrix
+        parity = field.power(roots[0], np.arange(degree)[::-1, None])
+        values = field.power(roots[0], degree + np.arange(count)[::-1])
+        if degree:
+            values = field.sub(values, field.dot(parity, matrix))
+        return np.vstack([matrix, field.mul(values, field.inv(self.last_scale))])

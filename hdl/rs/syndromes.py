@@ -1,0 +1,67 @@
+"""The syndromes of a Reed-Solomon word."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ..lib.arithmetic import Arithmetic
+from ..lib.counters import loop
+from ..lib.logic import Logic
+from ..link import ports_of
+from .decoding import SyndromesPlan
+from .erasures import listed
+from .network import network, scaled
+
+
+def horner(logic: Logic, field: Any, ratio: Any, term: Value, valid: Value, last: Value, name: str) -> Value:
+    """Σ term·ratio^(beats still to come), on the clock after a word's last beat."""
+    gf = Arithmetic(logic, field)
+    partial = Signal(gf.width, name=f"{name}_so_far")
+    total = logic.wire(gf.add(scaled(logic, field, ratio, partial, f"{name}_moved"), term), f"{name}_next")
+    with logic.m.If(valid):
+        logic.m.d.sync += partial.eq(Mux(last, 0, total))
+    return logic.register(total, name)
+
+
+class Syndromes(wiring.Component):
+    """Evaluates each word at the code's roots as it arrives, and lists its erasures."""
+
+    def __init__(self, plan: SyndromesPlan) -> None:
+        self._plan = plan
+        super().__init__(ports_of(plan))
+
+    def elaborate(self, platform: Any) -> Module:
+        plan, task, logic, i, o = self._plan, self._plan.task, Logic(), self.i, self.o
+        m, field, gf = logic.m, task.code.field, Arithmetic(logic, task.code.field)
+        valid, last = (logic.timed(signal, 0, control=True) for signal in (i.valid, i.last))
+        symbols, apart = [cell[: task.width] for cell in i.cells], task.last_lane
+        if apart is not None:
+            last_symbol = logic.wire(Mux(i.last, symbols[apart], 0), "last_symbol")
+            symbols[apart] = logic.wire(Mux(i.last, 0, symbols[apart]), "regular_symbol")
+        terms = network(logic, field, plan.weights, symbols, "beat_sum", plan.summing)
+        if apart is not None:
+            terms[0] = gf.times(task.last_scale, logic.delay(last_symbol, plan.summing), terms[0])
+
+        when = valid.at(plan.summing), last.at(plan.summing)
+        for at, (ratio, term) in enumerate(zip(plan.ratios, terms, strict=True)):
+            m.d.comb += o.cells[at].eq(horner(logic, field, ratio, term, *when, f"syndrome_{at}"))
+        if task.erasures:
+            flags = [logic.delay(c[-1], plan.summing, f"flag_{lane}") for lane, c in enumerate(i.cells)]
+            m.d.comb += o.context.erased.eq(listed(logic, task, flags, *when))
+        done = last.at(plan.summing + 1)
+        m.d.comb += [o.valid.eq(done), o.last.eq(done), o.claim.eq(i.claim)]
+        m.d.comb += i.room.eq(o.room & self._rested(logic) if plan.rest else o.room)
+        return m
+
+    def _rested(self, logic: Logic) -> Value:
+        """Whether the last word ended so long ago that no other can catch up with it."""
+        rested, resting = Signal(init=1, name="rested"), Signal(name="resting")
+        over = resting & loop(logic, "rest", [self._plan.rest - 1], resting).final
+        logic.m.d.sync += [
+            resting.eq(self.i.last | (resting & ~over)),
+            rested.eq(over | (rested & ~self.i.claim)),
+        ]
+        return rested

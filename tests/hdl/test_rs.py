@@ -1,0 +1,237 @@
+"""The Reed-Solomon circuits as whole cores, against the model, from a random state."""
+
+import numpy as np
+import pytest
+from amaranth import ClockDomain, Fragment, Module
+from amaranth.sim import Simulator
+
+import agcodec
+from agcodec.hdl.cores.core import Core
+from agcodec.hdl.cores.plan import CorePlan
+from agcodec.hdl.rs.plan import divider, dividing, error_words
+from agcodec.hdl.stream.plan import FramerPlan, OutputPlan, Ports, Term
+
+
+def ports_for(code, lanes, **options):
+    return Ports((code.q - 1).bit_length(), lanes, **options)
+
+
+def decoders(code, lanes=1, clocks=1, erasures=False, punctured=(), cut_through=False, output="codeword"):
+    """The plans of whole decoders, smallest first. The framer's punctured cells are dropped."""
+    described, ports = code._description, ports_for(code, lanes, erasures=erasures)
+    sent = np.setdiff1d(np.arange(code.n), punctured)
+    framer, interval = FramerPlan(described, ports, len(sent)), clocks * -(-len(sent) // lanes)
+    order = framer.output.order
+    order[order >= 0] = sent
+    symbols, flags = framer.symbols("symbols"), framer.flags() if erasures else None
+    cells, plans = sent if output == "codeword" else sent[: code.k], []
+    for errors in error_words(described, symbols, flags, interval, punctured):
+        terms = {"word": Term(framer.symbols("word", ["malformed"]))}
+        terms["errors"] = Term(errors, subtract=True, corrects=True)
+        body = OutputPlan(described, ports, terms, cells, interval, cut_through=cut_through)
+        plans.append(CorePlan(body, interval))
+    return sorted(plans, key=lambda plan: plan.area)
+
+
+def registers(fragment):
+    for domain, statements in fragment.statements.items():
+        yield from statements._lhs_signals() if domain != "comb" else ()
+    for child, *_ in fragment.subfragments:
+        yield from registers(child)
+
+
+def beats_of(words, lanes, erased=None, rng=None):
+    """Input payloads, with junk in the lanes past a word's end."""
+    rng, beats = rng or np.random.default_rng(0), []
+    for number, word in enumerate(words):
+        for at in range(0, len(word), lanes):
+            some = [int(symbol) for symbol in word[at : at + lanes]]
+            junk = rng.integers(2, size=lanes - len(some)).tolist()
+            beat = {"symbol": some + junk, "last": at + lanes >= len(word)}
+            if erased is not None:
+                beat["erased"] = erased[number][at : at + lanes].astype(int).tolist() + junk
+            if lanes > 1:
+                beat["keep"] = (1 << len(some)) - 1
+            else:
+                beat = {name: value[0] if isinstance(value, list) else value for name, value in beat.items()}
+            beats.append(beat)
+    return beats
+
+
+def play(plan, beats, words, stalls=(0.3, 0.3)):
+    """Sends the beats back to back, then with gaps, then with gaps and stalls.
+
+    Gives for each run the words, with the payload of the last beat and the clocks of the first and last,
+    and the clocks on which the input waited.
+    """
+    top, core, rng, runs = Module(), Core(plan), np.random.default_rng(1), []
+    top.domains.sync = sync = ClockDomain()
+    top.submodules.core = core
+    fragment = Fragment.get(top, None)
+    state = list(registers(fragment))
+
+    async def run(ctx, gaps, waits):
+        for signal in state:
+            ctx.set(signal, int.from_bytes(rng.bytes(len(signal) // 8 + 1), "little"))
+        ctx.set(sync.rst, 1)
+        await ctx.tick()
+        ctx.set(sync.rst, 0)
+        assert not ctx.get(core.i.ready)
+        ctx.set(core.i.valid, 0)
+        await ctx.tick().repeat(2)
+        sent, offered, found, symbols, refused, began = 0, False, [], [], 0, None
+        for clock in range(8 * words * plan.clocks_per_word + 2 * plan.latency + 50):
+            offered = sent < len(beats) and (offered or rng.random() >= gaps)
+            ctx.set(core.i.valid, offered)
+            ctx.set(core.i.payload, beats[min(sent, len(beats) - 1)])
+            ctx.set(core.o.ready, ready := rng.random() >= waits)
+            *_, taken, valid, beat = await ctx.tick().sample(core.i.ready, core.o.valid, core.o.payload)
+            refused += offered and not taken
+            if offered and taken:
+                sent, offered = sent + 1, False
+            if valid and ready:
+                lanes = plan.ports.lanes
+                began = began if symbols else clock
+                symbols += [beat.symbol] if lanes == 1 else list(beat.symbol)[: beat.keep.bit_length()]
+                if beat.last:
+                    found.append((symbols, beat, began, clock))
+                    symbols = []
+            if len(found) == words:
+                return found, refused
+        raise AssertionError(f"only {len(found)} of {words} words came out")
+
+    async def bench(ctx):
+        for pauses in ((0, 0), (stalls[0], 0), stalls):
+            runs.append(await run(ctx, *pauses))
+
+    simulator = Simulator(fragment)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    return runs
+
+
+def check_timing(plan, found):
+    assert plan.latency - 1 <= found[0][2] <= plan.latency
+    assert found[-1][3] - found[0][3] <= (len(found) - 1) * plan.clocks_per_word
+
+
+def received_words(code, count, erasures, punctured):
+    """Words around the radius, often with the first or the last symbol hit, and their erasures."""
+    rng, sent = np.random.default_rng(2), np.setdiff1d(np.arange(code.n), punctured)
+    words = code.encode(rng.integers(code.q, size=(count, code.k))).astype(int)
+    erased, budget = np.zeros(words.shape, bool), code.d - 1 - len(punctured)
+    for number, word in enumerate(words):
+        places = sent[np.argsort(rng.random(len(sent)) - np.isin(sent, sent[[0, -1]]) * rng.random())]
+        flagged = number % (budget + 3) if erasures else 0
+        wrong = max(0, (budget - flagged) // 2 + rng.choice([-1, 0, 0, 0, 1, 1, 2]))
+        erased[number, places[:flagged]] = True
+        hit = np.concatenate(
+            [places[:flagged][rng.random(len(places[:flagged])) < 0.7], places[flagged:][:wrong]]
+        )
+        word[hit] = (word[hit] + rng.integers(1, code.q, size=len(hit))) % code.q
+    words[:, punctured], erased[:, punctured] = 0, True
+    return words, erased, sent
+
+
+def check_decoder(code, plan, count=12, punctured=()):
+    words, erased, sent = received_words(code, count, plan.ports.erasures, list(punctured))
+    result = code.decode(words, erased)
+    changed = (result.codeword != words)[:, sent].sum(axis=1)
+    beats = beats_of(words[:, sent], plan.ports.lanes, erased[:, sent] if plan.ports.erasures else None)
+    runs = play(plan, beats, count)
+    for found, _ in runs:
+        assert [(beat.failed, beat.errors) for _, beat, *_ in found] == list(
+            zip(result.failed, changed, strict=True)
+        )
+        for (symbols, *_), word, failed in zip(found, result.codeword[:, sent], result.failed, strict=True):
+            assert symbols == word.tolist() or (failed and plan.body.cut_through)
+    check_timing(plan, runs[0][0])
+    if plan.clocks_per_word == len(beats) // count:
+        assert runs[0][1] == runs[1][1] == 0
+    return result
+
+
+DECODERS = [
+    ("q=16,n=15,k=11", {}),
+    ("q=16,n=15,k=11", {"cut_through": True, "erasures": True}),
+    ("q=16,n=13,k=8,first_root=3,root_step=2", {"clocks": 3}),
+    ("q=16,n=14,k=10,first_root=1", {"lanes": 4, "cut_through": True}),
+    ("q=16,n=11,k=7", {"lanes": 3, "erasures": True}),
+    ("q=16,n=12,k=10", {"lanes": 12}),
+    ("q=8,n=7,k=6", {"lanes": 2}),
+    ("q=8,n=7,k=6", {"erasures": True}),
+    ("q=7,n=6,k=2,first_root=2", {"erasures": True}),
+    ("q=9,n=8,k=4", {"lanes": 2, "clocks": 2}),
+    ("q=16,n=15,k=9", {"punctured": (13, 14)}),
+    ("q=16,n=13,k=8", {"punctured": (9,), "erasures": True}),
+    ("q=8,n=8,k=4,first_root=1,extended=true", {}),
+    ("q=8,n=8,k=5,extended=true", {"lanes": 3, "erasures": True}),
+    ("q=7,n=7,k=3,first_root=2,extended=true", {"punctured": (6,)}),
+]
+
+
+@pytest.mark.parametrize(("spec", "options"), DECODERS, ids=str)
+def test_decoder(spec, options):
+    code = agcodec.load(f"rs:{spec}")
+    result = check_decoder(code, decoders(code, **options)[0], punctured=options.get("punctured", ()))
+    assert not result.failed.all()
+
+
+def check_encoder(code, plan, count=6):
+    rng, lanes = np.random.default_rng(3), plan.ports.lanes
+    messages = rng.integers(code.q, size=(count, code.k))
+    given = [message.tolist() for message in messages]
+    malformed = [False] * count
+    if code.k > 1:
+        for number in (1, 3):
+            length = rng.integers(1, code.k)
+            messages[number, length:], given[number], malformed[number] = 0, given[number][:length], True
+    if code.q & (code.q - 1):
+        messages[4, -1], given[4][-1], malformed[4] = 0, code.q, True
+    beats, number = beats_of(given, lanes), 0
+    for before, beat in zip([{"last": 1}, *beats], beats, strict=False) if plan.ports.id_bits else ():
+        beat["id"] = number * before["last"]
+        number += before["last"]
+    runs = play(plan, beats, count)
+    for found, _ in runs:
+        assert [symbols for symbols, *_ in found] == code.encode(messages).tolist()
+        assert [beat.malformed for _, beat, *_ in found] == malformed
+        assert not plan.ports.id_bits or [beat.id for _, beat, *_ in found] == list(range(count))
+    check_timing(plan, runs[0][0])
+
+
+ENCODERS = [
+    ("q=16,n=15,k=9,first_root=3,root_step=2", 1),
+    ("q=16,n=15,k=8", 4),
+    ("q=16,n=15,k=9", 4),
+    ("q=16,n=11,k=9", 4),
+    ("q=16,n=9,k=2", 3),
+    ("q=8,n=7,k=3", 8),
+    ("q=9,n=8,k=5", 2),
+    ("q=7,n=2,k=1", 1),
+    ("q=8,n=8,k=4,first_root=1,extended=true", 1),
+    ("q=7,n=7,k=4,first_root=2,extended=true", 3),
+    ("q=8,n=8,k=7,extended=true", 2),
+]
+
+
+@pytest.mark.parametrize(("spec", "lanes"), ENCODERS)
+def test_divider(spec, lanes):
+    code = agcodec.load(f"rs:{spec}")
+    plan = divider(code._description, ports_for(code, lanes, id_bits=3))
+    check_encoder(code, CorePlan(plan, -(-code.n // lanes)))
+
+
+def dividing_encoder(code, lanes):
+    described, ports, interval = code._description, ports_for(code, lanes), -(-code.n // lanes)
+    framer = FramerPlan(described, ports, code.k)
+    terms = {"word": Term(framer.symbols("word", ["malformed"]))}
+    terms["parity"] = Term(dividing(described, framer.symbols("message"), interval), subtract=True)
+    return CorePlan(OutputPlan(described, ports, terms, np.arange(code.n), interval), interval)
+
+
+@pytest.mark.parametrize(("spec", "lanes"), [ENCODERS[at] for at in (0, 2, 4, 9)])
+def test_dividing(spec, lanes):
+    code = agcodec.load(f"rs:{spec}")
+    check_encoder(code, dividing_encoder(code, lanes))
