@@ -3,6 +3,7 @@
 import re
 import subprocess
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -15,7 +16,8 @@ from agcodec.hdl.block import BLANK
 from agcodec.hdl.bms.engine import LEAD
 from agcodec.hdl.bms.parallel.folding import Folding
 from agcodec.hdl.bms.parallel.plan import ParallelPlan, parallel_plans
-from agcodec.hdl.bms.parallel.steps import Steps, problem_of
+from agcodec.hdl.bms.parallel.problem import problem_of
+from agcodec.hdl.bms.parallel.steps import Steps
 from agcodec.hdl.export.netlist import lower
 from agcodec.hdl.export.printer import print_verilog
 from agcodec.hdl.lib.arithmetic import Arithmetic
@@ -30,8 +32,7 @@ def describe(spec):
 
 
 def planned(spec, fold, stride, jumps, erasures=False):
-    steps, folding = Steps(problem_of(describe(spec), erasures), jumps), Folding(fold, stride)
-    return ParallelPlan(steps, folding, ParallelPlan(steps, folding, 1).shortest_period)
+    return ParallelPlan(Steps(problem_of(describe(spec), erasures), jumps), Folding(fold, stride))
 
 
 def corruptions(code, erasures, count, rng):
@@ -175,7 +176,7 @@ def extended(plan, beats, syndromes):
     return extension(basis, syndromes * np.isin(np.arange(len(syndromes)), code.known)[:, None], code.known)
 
 
-def check(plan, folder, words=24, simulator="icarus"):
+def check(plan, folder, words=18, simulator="icarus"):
     code, rng, timed = plan.problem.code, np.random.default_rng(1), words * 2 // 3
     errors, erased = corruptions(code, plan.flags is not None, words, rng)
     hopeless = np.arange(words) % 11 == 1
@@ -214,16 +215,12 @@ def check(plan, folder, words=24, simulator="icarus"):
 @pytest.mark.parametrize(
     ("spec", "fold", "stride", "jumps", "erasures"),
     [
-        ("hermitian-64", 1, 4, 3, False),
         ("hermitian-64", 2, 4, 3, False),
-        ("hermitian-64", 7, 1, 1, False),
-        ("hermitian:q=16,m=15", 3, 2, 2, True),
+        ("hermitian:q=16,t=2", 7, 1, 1, False),
         ("hermitian:q=4,m=4", 1, 2, 1, True),
-        ("paper-hermitian", 2, 3, 2, False),
-        ("curve:q=8,equation=y^4+y^2+y=x^7,m=22", 3, 4, 3, False),
         ("curve:q=7,equation=y^2+x*y=3*x^3+1,m=5", 2, 1, 1, False),
-        ("hcrs:q=8,t=3", 2, 1, 4, False),
-        ("hcrs:q=4,m=5", 1, 3, 0, True),
+        ("hcrs:q=8,t=2", 1, 1, 3, False),
+        ("hcrs:q=4,m=5", 3, 2, 0, True),
         ("rs:q=16,n=15,k=9", 2, 1, 0, True),
         ("rs:q=256,n=20,k=16", 1, 1, 0, False),
     ],
@@ -237,3 +234,45 @@ def test_the_vote_fills_holes_among_the_known_weights(tmp_path, icarus):
     improved = replace(code, known=code.known[code.curve.nu(code.known) < 5], d=5)
     assert len(improved.known) < len(code.curve.non_gaps(improved.known.max()))
     check(parallel_plans(improved, False, 64)[0], tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("spec", "erasures", "interval"),
+    [
+        ("hermitian-64", False, 16),
+        ("hermitian-64", True, 64),
+        ("hcrs-225", False, 225),
+        ("hermitian-512", False, 1024),
+    ],
+)
+def test_plans_trade_area_for_latency(spec, erasures, interval):
+    plans = parallel_plans(describe(spec), erasures, interval)
+    assert plans
+    for small, quick in pairwise(plans):
+        assert small.luts * small.period < quick.luts * quick.period
+        assert small.latency > quick.latency
+    for plan in plans:
+        assert plan.basis.lags[..., 0].size <= interval
+
+
+@pytest.mark.parametrize("spec", ["rs:q=16,n=15,k=14", "hermitian-4096"])
+def test_no_plan_for_a_code_that_corrects_nothing_or_is_too_large(spec):
+    assert not parallel_plans(describe(spec), False, 4096)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("spec", "erasures", "interval", "variant", "words"),
+    [
+        ("hermitian-64", False, 16, -1, 9000),
+        ("hermitian-64", False, 64, 0, 9000),
+        ("hermitian-64", False, 512, 0, 900),
+        ("hermitian-64", True, 64, 0, 9000),
+        ("paper-hermitian", False, 48, 0, 3000),
+        ("curve:q=8,equation=y^4+y^2+y=x^7,m=22", False, 128, 0, 3000),
+        ("hcrs-225", False, 225, 0, 1500),
+        ("hermitian-512", False, 512, 0, 60),
+    ],
+)
+def test_many_words_through_the_chosen_plans(spec, erasures, interval, variant, words, tmp_path, verilator):
+    check(parallel_plans(describe(spec), erasures, interval)[variant], tmp_path, words, "verilator")

@@ -38,6 +38,10 @@ class Folding:
         lags = self.lags(ceil_div(marked.shape[1] - 1, self.clocks * self.stride) * self.stride)
         return np.asarray(marked[:, np.minimum(lags, marked.shape[1] - 1)] & (lags < marked.shape[1]))
 
+    def holding(self, marked: Array) -> Array:
+        """Booleans [lane, strand]: whether it holds a marked lag."""
+        return np.asarray(self.by_strand(marked).any(axis=2))
+
     def strands(self, marked: Array) -> list[tuple[int, int]]:
         """The (lane, strand) that hold a marked lag."""
-        return [(lane, strand) for lane, strand in np.argwhere(self.by_strand(marked).any(axis=2)).tolist()]
+        return [(lane, strand) for lane, strand in np.argwhere(self.holding(marked)).tolist()]

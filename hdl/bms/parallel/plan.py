@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,18 +20,24 @@ from ...target import (
     multiplier_luts,
     power_of_two,
     ram_cost,
+    rom_cost,
 )
 from ..engine import LEAD, BasisOrder, EnginePlan
 from .folding import Folding
-from .steps import Lifetimes, Problem, Steps, problem_of
+from .problem import Problem, problem_of
+from .steps import Steps, steps_of
 
 ADMIT_AT = -3
 """The clock of a step on which a slot of the loop takes a word or gives one up."""
 TABLE_AT = -1
 """The clock from which the step's control is known."""
-_MOST_TAPS = 1500
+_MOST_LAGS = 1500
+"""In all lanes. A larger code is not served."""
 _MOST_JUMPS = 6
-_LANES_BY_ROW = 8
+_MOST_STEPS_IN_LOGIC = 64
+_FEWEST_ROWS_FOR_TAPS_BY_ROW = 8
+_NOTICEABLE = 1.025
+"""Plans that differ by less than this factor count as equally large, or equally quick."""
 
 
 @dataclass(frozen=True)
@@ -53,14 +59,39 @@ class Pipeline:
         return self.update + 1
 
 
+@dataclass(frozen=True)
+class _Strands:
+    """What a folding makes of a problem."""
+
+    f: Array
+    """Booleans [lane, strand]: where f has a register, and a multiplier each for discrepancy and update."""
+    pairs: int
+    most_in_a_lane: int
+    multiplexers: int
+    """To swap f into g, and to shift from one block to the next."""
+
+
+@lru_cache(maxsize=1024)
+def _strands_of(problem: Problem, folding: Folding) -> _Strands:
+    f, swaps = folding.holding(problem.support.taps), folding.holding(problem.support.saved_taps)
+    blocks = [
+        folding.holding(bank.needed)[:, :: folding.stride] for bank in (problem.auxiliaries, problem.windows)
+    ]
+    shifts = (folding.clocks > 1) * sum(firsts.sum() for firsts in blocks)
+    return _Strands(f, int(f.sum()), int(f.sum(axis=1).max()), int(swaps.sum() + shifts))
+
+
 @dataclass(frozen=True, eq=False)
 class ParallelPlan:
     """Each step is a lap of a pipelined loop. A word has the multipliers for `folding.clocks` clocks of the
-    lap, which are its *slot*, and other words take the other slots."""
+    lap, which are its *slot*, and other words take the other slots.
+
+    Words reach a core `interval` clocks apart, and its copies of the engine take them in turn.
+    """
 
     steps: Steps
     folding: Folding
-    period: int
+    interval: int = 1
     flags_are_spectrum = True
     saving = 0
     lead = -ADMIT_AT
@@ -73,48 +104,34 @@ class ParallelPlan:
     def width(self) -> int:
         return element_width(self.problem.curve.field)
 
-    @cached_property
-    def votes(self) -> bool:
-        return not np.isin(
-            self.steps.main_run[self.problem.curve.column(self.steps.main_run) >= 0], self.problem.known
-        ).all()
-
-    @cached_property
+    @property
     def vote_width(self) -> int:
         """A lane with more votes than can be wrong wins anyway, so larger counts saturate."""
-        return bits(min(self.problem.support.most_growth + 1, self.most_room) + 1)
+        return bits(min(self.problem.support.most_growth + 1, self.steps.widest_span) + 1)
 
-    @cached_property
-    def most_room(self) -> int:
-        return int(self.problem.curve.column(self.steps.weights).max()) + 1
-
-    @cached_property
-    def multipliers(self) -> Array:
-        """Booleans [lane, strand]: where f has a register, with one multiplier for its discrepancy and one
-        for its update."""
-        return np.asarray(self.folding.by_strand(self.problem.support.taps).any(axis=2))
+    @property
+    def _strands(self) -> _Strands:
+        return _strands_of(self.problem, self.folding)
 
     @cached_property
     def pipeline(self) -> Pipeline:
-        lanes, width, fold = self.problem.lanes, self.width, self.folding.clocks
-        wide = self.problem.curve.field.q not in (2, 4, 8, 16)
-        # The clocks of the stages that may share one with a neighbour, in the order in which they take the
-        # clocks that round the loop up to whole slots.
-        clocks = {
-            "multiples": int(width > 6),
-            "sums": int(width > 6 or self.multipliers.sum(axis=1).max() * width > 64),
-            "discrepancy": int(wide),
+        width, fold = self.width, self.folding.clocks
+        # Whether each of these stages has a clock of its own. In this order they take the clocks that round
+        # the loop up to whole slots.
+        own = {
+            "multiples": width > 6,
+            "sums": width > 6 or self._strands.most_in_a_lane * width > 64,
+            "discrepancy": self.problem.curve.field.q not in (2, 4, 8, 16),
+            "tally": self.steps.has_votes and self.problem.lanes > 2,
+            "ballots": False,
         }
-        vote = 2 if self.votes and lanes > 2 else 1
-        length = ceil_div(fold + vote + 2 + sum(clocks.values()), fold) * fold
-        for stage in clocks:
-            clocks[stage] |= fold + vote + 2 + sum(clocks.values()) < length
-        partial = clocks["sums"] + fold
-        quotient = length - 1 - clocks["multiples"]
-        discrepancy = quotient - 1
-        return Pipeline(
-            clocks["sums"], partial, discrepancy - clocks["discrepancy"], discrepancy, quotient, length - 1
-        )
+        # The others are the slot, the choice of the syndrome, the quotient and the update.
+        length = ceil_div(fold + 3 + sum(own.values()), fold) * fold
+        for stage in own:
+            own[stage] |= fold + 3 + sum(own.values()) < length
+        partial, quotient = own["sums"] + fold, length - 1 - own["multiples"]
+        syndrome = partial + own["ballots"] + own["tally"] + 1
+        return Pipeline(int(own["sums"]), partial, syndrome, quotient - 1, quotient, length - 1)
 
     @property
     def slots(self) -> int:
@@ -126,36 +143,42 @@ class ParallelPlan:
         return max(2, self.problem.lanes)
 
     @property
-    def shortest_period(self) -> int:
+    def _input_beats(self) -> int:
+        return max(map(len, self.steps.inputs.values()))
+
+    @cached_property
+    def period(self) -> int:
+        """It is as long as needs no more copies, as words further apart need less RAM and wait less."""
         fold = self.folding.clocks
-        beats = max(len(order) for order in (self.syndromes, self.flags) if order is not None)
-        return max(self.steps.most * fold, self.output_slots * fold + self.pipeline.clocks, beats + 1)
+        # Two words may end almost a lap closer than they came.
+        output = self.output_slots * fold + self.pipeline.clocks
+        return ceil_div(max(self.steps.most * fold, output, self._input_beats), self.interval) * self.interval
 
     @property
     def _longest_wait(self) -> int:
         """For a free slot."""
-        others = ceil_div((self.steps.most + 1) * self.pipeline.clocks, self.period) - 1
-        return min(self.slots, others + 1) * self.folding.clocks - 1
+        words = ceil_div((self.steps.most + 1) * self.pipeline.clocks, self.period)
+        return min(self.slots, words) * self.folding.clocks - 1
 
-    @property
+    @cached_property
     def latency(self) -> int:
         return 1 + self._longest_wait + self.steps.most * self.pipeline.clocks + 1
 
     @property
     def banks(self) -> int:
-        """How many words of syndromes are stored."""
-        beats = max(len(order) for order in (self.syndromes, self.flags) if order is not None)
+        """How many words are stored. Each has its bank from its claim to the clock 0 of its last read."""
         laps = self.steps.most if self.problem.erasures else self.steps.last_read
-        held = LEAD + 1 + beats + self._longest_wait + laps * self.pipeline.clocks + 5
-        return power_of_two(ceil_div(held, self.period))
+        whole = LEAD + 1 + self._input_beats
+        released = whole + self._longest_wait - ADMIT_AT + laps * self.pipeline.clocks
+        return power_of_two(ceil_div(released + 1, self.period))
 
     @property
     def syndromes(self) -> Array:
-        return self.steps.syndromes
+        return self.steps.inputs["syndromes"]
 
     @property
     def flags(self) -> Array | None:
-        return self.steps.flags
+        return self.steps.inputs.get("flags")
 
     @cached_property
     def link_lanes(self) -> Array:
@@ -163,22 +186,22 @@ class ParallelPlan:
 
         A large LFSR stores its taps by the row of their term, and a small one by lag.
         """
-        curve, stride = self.problem.curve, self.folding.stride
-        lane, strand = np.broadcast_arrays(*np.indices(self.multipliers.shape, sparse=True))
-        if self.problem.overflows and curve.a >= _LANES_BY_ROW and stride % curve.a == 0:
+        curve, exists = self.problem.curve, self._strands.f
+        lane, strand = np.broadcast_arrays(*np.indices(exists.shape, sparse=True))
+        is_large = self.problem.overflows and curve.a >= _FEWEST_ROWS_FOR_TAPS_BY_ROW
+        if is_large and self.folding.stride % curve.a == 0:
             strand = strand // curve.a * curve.a + curve.row(curve.b * lane - strand - 1)
-        return np.asarray(np.searchsorted(np.unique(strand[self.multipliers]), strand))
+        return np.asarray(np.searchsorted(np.unique(strand[exists]), strand))
 
     @cached_property
     def basis(self) -> BasisOrder:
-        problem, fold = self.problem, self.folding.clocks
+        problem, exists = self.problem, self._strands.f
         lane, strand, clock = np.nonzero(self.folding.by_strand(problem.support.taps))
         leads = problem.leads[lane]
-        terms = leads - self.folding.lags(self.multipliers.shape[1])[strand, clock]
-        lags = np.full((problem.lanes, fold, self.link_lanes[self.multipliers].max() + 1), BLANK)
-        lags[lane, clock, self.link_lanes[lane, strand]] = problem.code_weights(leads) - problem.code_weights(
-            terms
-        )
+        terms = leads - self.folding.lags(exists.shape[1])[strand, clock]
+        lags = np.full((problem.lanes, self.folding.clocks, self.link_lanes[exists].max() + 1), BLANK)
+        in_code = problem.code_weights(leads) - problem.code_weights(terms)
+        lags[lane, clock, self.link_lanes[lane, strand]] = in_code
         return BasisOrder(lags, np.minimum(np.arange(problem.code.curve.a), problem.lanes - 1))
 
     def store_shape(self, order: Array) -> tuple[int, int]:
@@ -186,35 +209,43 @@ class ParallelPlan:
         return self.banks << bits(len(order)), order.shape[1] * self.width
 
     @cached_property
-    def _stores(self) -> list[tuple[float, int]]:
+    def rom_columns(self) -> list[str]:
+        """The columns of the table of steps that may come from a block RAM. The others are needed at once."""
+        if len(self.steps.weights) < _MOST_STEPS_IN_LOGIC:
+            return []
         return [
-            ram_cost(*self.store_shape(order)) for order in (self.syndromes, self.flags) if order is not None
+            name
+            for name in self.steps.table
+            if not name.startswith(("first", "shift", "jump", "row", "column"))
         ]
+
+    @cached_property
+    def _memories(self) -> list[tuple[float, int]]:
+        """The LUTs and the block RAMs of the stores and of the table."""
+        problem, steps = self.problem, self.steps
+        columns = problem.lanes * bits(steps.widest_span + 1) + problem.overflows * problem.curve.a + 4
+        table = rom_cost(len(steps.weights) + 1, columns)
+        return [table, *(ram_cost(*self.store_shape(order)) for order in steps.inputs.values())]
 
     @property
     def block_rams(self) -> int:
-        return sum(rams for _, rams in self._stores)
-
-    def _shift_multiplexers(self, lifetimes: Lifetimes) -> float:
-        exists = np.asarray(self.folding.by_strand(lifetimes.needed).any(axis=2))
-        jumping = sum(len(lifetimes.held(before, after)[0]) for before, after in self.steps.jumps_made)
-        return float((self.folding.clocks > 1) * exists[:, :: self.folding.stride].sum() + jumping)
+        return sum(rams for _, rams in self._memories)
 
     @cached_property
     def luts(self) -> float:
-        problem, width, lanes = self.problem, self.width, self.problem.lanes
-        field, pairs = problem.curve.field, int(self.multipliers.sum())
-        swaps = self.folding.by_strand(problem.support.saved_taps).any(axis=2).sum()
-        shifts = self._shift_multiplexers(problem.auxiliaries) + self._shift_multiplexers(problem.windows)
-        taps = 2 * pairs * multiplier_luts(field, shared=True) + (swaps + shifts + pairs / 3) * width
-        lane = 2 * multiplier_luts(field) + 3 * width + 9 * bits(self.most_room + 1)
-        vote = self.votes * lanes * (width + 1) * self.vote_width * 2
-        stores = sum(luts for luts, _ in self._stores) + multiplexer_luts(self.syndromes.shape[1], width)
-        return float(taps + lanes * lane + vote + stores + 60 + len(self.steps.weights))
+        steps, strands, width, lanes = self.steps, self._strands, self.width, self.problem.lanes
+        field = self.problem.curve.field
+        multipliers = 2 * strands.pairs * multiplier_luts(field, shared=True)
+        multiplexers = (strands.multiplexers + steps.jumping_entries + strands.pairs / 3) * width
+        lane = 2 * multiplier_luts(field) + 3 * width + 7 * bits(steps.widest_span + 1)
+        vote = steps.has_votes * lanes * (width + 1) * self.vote_width * 2
+        memories = sum(luts for luts, _ in self._memories)
+        memories += sum(multiplexer_luts(order.shape[1], width) for order in steps.inputs.values())
+        return float(multipliers + multiplexers + lanes * lane + vote + memories + 60 + len(steps.weights))
 
     def summary(self) -> str:
         return (
-            f"{2 * self.multipliers.sum()} multipliers in {self.problem.lanes} lane(s); "
+            f"{2 * self._strands.pairs} multipliers in {self.problem.lanes} lane(s); "
             f"{self.steps.most} steps of {self.folding.clocks} clock(s), in a loop of {self.pipeline.clocks}"
         )
 
@@ -225,28 +256,40 @@ class ParallelPlan:
 
 
 def _candidates(problem: Problem, interval: int) -> Iterator[ParallelPlan]:
-    """For a few numbers of copies, the deepest folds that keep the rate. Also no fold at all."""
+    """The deepest folds with which one copy keeps the rate, and shallow ones with as many as they need."""
     a, span = problem.curve.a, problem.support.taps.shape[1] - 1
-    for jumps in range(min(_MOST_JUMPS, problem.curve.genus) + 1):
-        steps = Steps(problem, jumps)
+    for jumps in range(_MOST_JUMPS + 1):
+        steps = steps_of(problem, jumps)
         if len(steps.jumps_made) < jumps:
             return
-        deepest = min(span, max(1, interval // steps.most))
-        for fold in sorted({1, ceil_div(deepest, 2), max(1, deepest - 1), deepest}):
-            strides = {a} if fold == 1 else {1, 2, a, ceil_div(a, 2), ceil_div(span, fold)}
-            for stride in sorted(strides):
-                folding = Folding(fold, stride)
-                shortest = ParallelPlan(steps, folding, interval).shortest_period
-                yield ParallelPlan(steps, folding, ceil_div(shortest, interval) * interval)
+        deepest = interval // steps.most
+        for fold in sorted({1, 2, 3, deepest // 2, deepest - 1, deepest}):
+            fold = min(fold, span)
+            # The copies share one link, so each must be done with it in time.
+            if fold == 1 or (fold > 1 and fold * problem.lanes <= interval):
+                for stride in sorted({a} if fold == 1 else {1, 2, a, ceil_div(a, 2), ceil_div(span, fold)}):
+                    yield ParallelPlan(steps, Folding(fold, stride), interval)
 
 
 def parallel_plans(code: Description, erasures: bool, interval: int) -> Iterable[EnginePlan]:
     """Engines for a word every `interval` clocks, from the smallest to the quickest."""
     problem = problem_of(code, erasures)
-    if code.d < 3 - erasures or sum(code.bounds(problem.most_erasures).leads) > _MOST_TAPS:
+    if (
+        not problem.errors + problem.most_erasures
+        or sum(code.bounds(problem.most_erasures).leads) > _MOST_LAGS
+    ):
         return []
+
+    def size(plan: ParallelPlan) -> float:
+        return plan.luts * plan.period
+
     plans: list[ParallelPlan] = []
-    for plan in sorted(_candidates(problem, interval), key=lambda p: (p.luts * p.period, p.latency)):
-        if not plans or plan.latency < 0.97 * plans[-1].latency:
+    smallest_of_its_kind = 0.0
+    for plan in sorted(_candidates(problem, interval), key=lambda plan: (size(plan), plan.latency)):
+        if not plans or plan.latency * _NOTICEABLE < plans[-1].latency:
+            if size(plan) < smallest_of_its_kind * _NOTICEABLE:
+                plans.pop()
+            else:
+                smallest_of_its_kind = size(plan)
             plans.append(plan)
     return plans

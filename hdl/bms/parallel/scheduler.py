@@ -10,11 +10,26 @@ from amaranth.lib.wiring import In, Out
 
 from ...lib.counters import loop as counters
 from ...lib.logic import Logic, increment
-from ...lib.tables import lookup_all
+from ...lib.tables import lookup_all, table
 from ...target import bits
 from .counts import subtract
-from .loop import Loop
+from .loop import Loop, PerStep
 from .plan import ADMIT_AT, TABLE_AT, ParallelPlan
+
+
+def control_layout(plan: ParallelPlan) -> data.StructLayout:
+    columns = plan.steps.table.items()
+    return data.StructLayout({name: max(1, bits(column.max() + 1)) for name, column in columns})
+
+
+def control_by_step(loop: Loop, plan: ParallelPlan, control: Any) -> dict[str, PerStep]:
+    """The columns of `Scheduler.control`. Those that a block RAM may give pass a register before any use."""
+    return {
+        name: (loop.value if name in plan.rom_columns else loop.held)(
+            loop.logic.wire(control[name], name), TABLE_AT
+        )
+        for name in plan.steps.table
+    }
 
 
 class Scheduler(wiring.Component):
@@ -26,10 +41,9 @@ class Scheduler(wiring.Component):
     """
 
     def __init__(self, plan: ParallelPlan) -> None:
-        self._plan, table = plan, plan.steps.table
-        control = data.StructLayout({name: max(1, bits(column.max() + 1)) for name, column in table.items()})
+        self._plan = plan
         ports = {"ready": In(1), "start": Out(1), "release": Out(1), "may_leave": In(1), "leave": Out(1)}
-        ports |= {"control": Out(control), "word": Out(bits(max(plan.banks, plan.slots)))}
+        ports |= {"control": Out(control_layout(plan)), "word": Out(bits(max(plan.banks, plan.slots)))}
         if plan.problem.erasures:
             ports["footprint"] = In(bits(plan.problem.most_erasures + 1))
         super().__init__(ports)
@@ -45,11 +59,17 @@ class Scheduler(wiring.Component):
         (started,) = counters(logic, "words_started", [1 << len(self.word)], self.start).counters
         (left,) = counters(logic, "words_left", [1 << len(self.word)], self.leave).counters
 
-        columns = lookup_all(logic, steps.table, [step.during(TABLE_AT - 1)], "steps")
-        control = {name: loop.held(value, TABLE_AT) for name, value in columns.items()}
+        address = [step.during(TABLE_AT - 1)]
+        columns = lookup_all(logic, {name: steps.table[name] for name in plan.rom_columns}, address, "steps")
+        for name, column in steps.table.items():
+            if name not in columns:
+                columns[name] = logic.register(table(logic, column, address, f"{name}_next"), name)
+            m.d.comb += self.control[name].eq(columns[name])
+
+        control = control_by_step(loop, plan, self.control)
         following = increment(Cat(~control["waiting"].at(again), step.at(again)))[1:]
         done = control["final"].at(again - 1)
-        release = loop.on([TABLE_AT]) & occupied.at(TABLE_AT) & columns["last_read"]
+        release = loop.on([0]) & occupied.at(0) & control["last_read"].at(0)
         if plan.problem.erasures:
             # The first run ends once it has found all erasures. The main run has the laps that remain.
             laps = loop.state(bits(steps.most), ADMIT_AT + 1, "laps")
@@ -71,7 +91,6 @@ class Scheduler(wiring.Component):
             self.start.eq(loop.on([ADMIT_AT]) & self.ready & ~stays),
             self.release.eq(release),
             self.word.eq(word.during(TABLE_AT)),
-            *(self.control[name].eq(value) for name, value in columns.items()),
         ]
         # An empty slot repeats step 0, so that a word that starts need only mark it.
         occupied.load(stays | self.ready)

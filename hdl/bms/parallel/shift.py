@@ -11,7 +11,7 @@ from amaranth import Mux, Signal, Value
 from ...lib.logic import any_of
 from .loop import Loop, PerStep
 from .plan import ParallelPlan
-from .steps import Lifetimes
+from .problem import Lifetimes
 
 Strands = dict[tuple[int, int], Value]
 """By lane, or place, and strand."""

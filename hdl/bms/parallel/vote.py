@@ -14,8 +14,8 @@ from .counts import add, subtract
 
 
 class Vote(wiring.Component):
-    """The candidate with a strict majority of the votes, `clocks` later. It also wins on each of its bits,
-    so no two candidates are ever compared."""
+    """The candidate with a strict majority of the votes, 0 to 2 `clocks` later. It also wins on each of its
+    bits, so no two candidates are ever compared."""
 
     def __init__(self, lanes: int, width: int, vote_width: int, clocks: int) -> None:
         self._lanes, self._clocks = lanes, clocks
@@ -35,6 +35,5 @@ class Vote(wiring.Component):
             total([Mux(candidate[bit], votes, 0) for candidate, votes in ballots], f"ayes_{bit}")
             for bit in range(len(self.winner))
         ]
-        winner = logic.wire(Cat(subtract(logic, half, count)[1] for count in ayes), "majority")
-        logic.m.d.comb += self.winner.eq(logic.delay(winner, max(0, self._clocks - 2)))
+        logic.m.d.comb += self.winner.eq(Cat(subtract(logic, half, count)[1] for count in ayes))
         return logic.m
