@@ -151,7 +151,7 @@ class Arithmetic:
         return self.linear(images, wide[self.width :], wide[: self.width])
 
     def inverse(self, x: Value, clocks: int) -> Value:
-        """1/x, and 0 for 0, so many clocks later: at least 2, and by table if fewer than `inverse_latency`."""
+        """1/x, and 0 for 0, at least 2 clocks later. In fewer than `inverse_latency` it is by table."""
         logic, field = self._logic, self._field
         if inverts_by_norm(field) and clocks >= inverse_latency(field):
             return logic.delay(self._inverse_by_norm(x), clocks - inverse_latency(field))

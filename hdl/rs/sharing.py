@@ -66,7 +66,7 @@ def network_luts(field: Field, matrix: ArrayLike, addends: int = 0) -> float:
     """An estimate for a matrix times a vector, with so many further inputs to each bit of the result."""
     matrix = field.array(matrix)
     if field.p > 2:
-        terms = np.count_nonzero(matrix) + (addends - 1) * len(matrix)
+        terms = int(np.count_nonzero(matrix)) + (addends - 1) * len(matrix)
         return float((matrix > 1).sum() * constant_multiplier_luts(field) + max(terms, 0) * adder_luts(field))
     if not matrix.size:
         return 0
