@@ -39,12 +39,10 @@ def choose_simulator(name: str | None) -> str:
     return name
 
 
-def default_words(code: Code, sim: str | None, options: CoreOptions | None = None) -> int:
+def default_words(code: Code, sim: str | None) -> int:
     """Short words are cheap, so they come in greater numbers. Verilator's take about as long as its build."""
-    options, symbols = options or CoreOptions(), 1 << 19 if sim == "verilator" else 1 << 15
-    # Each lane has cases of its own, and a mean needs many words.
-    least = 128 + 2 * (options.symbols_per_clock - 1) + 256 * (options.rate == "typical")
-    return min(max(symbols // code.n, least), 4096)
+    symbols = 1 << 19 if sim == "verilator" else 1 << 15
+    return min(max(symbols // code.n, 128), 4096)
 
 
 @dataclass
@@ -117,21 +115,29 @@ class Bench:
 
         if self.sim == "amaranth":
             return AmaranthSimulator(self.core, self.contract)
-        verilog, folder = self.verilog or emit(self.core, "dut"), Path(self._folder.name)
+        options, folder = self.contract.options, Path(self._folder.name)
+        # Verilator gives a random state to whatever has no initial value.
+        initial = self.sim == "icarus" or not self.promise.strict
+        self.verilog = verilog = self.verilog or emit(
+            self.core, "dut", options.asic, options.aresetn, initial
+        )
         if self.sim == "icarus":
             return _icarus.IcarusSimulator(verilog, "dut", folder, self.contract)
-        if self.promise.strict:
-            verilog = _verilator.without_initial_values(verilog)
         return _verilator.VerilatorSimulator(verilog, "dut", folder, self.contract, self._optimise)
 
     def stimulus(self, seed: int = 0) -> Stimulus:
         return Stimulus(self.contract, self.promise, seed)
 
+    @property
+    def default_words(self) -> int:
+        """Enough for every kind of case."""
+        return max(default_words(self.contract.code, self.sim), self.stimulus().first_round)
+
     def verify(
         self, words: int | None = None, seed: int = 0, advance: Callable[[int], object] = int
     ) -> Report:
         """Play the standard stimulus. Raises `Mismatch`."""
-        words = words or default_words(self.contract.code, self.sim, self.contract.options)
+        words = words or self.default_words
         randomised = isinstance(self.simulator, _verilator.VerilatorSimulator)
         for number, batch in enumerate(_batches(self.stimulus(seed).standard(words), randomised)):
             if isinstance(self.simulator, _verilator.VerilatorSimulator):

@@ -77,7 +77,7 @@ class Contract:
 
     @property
     def interleave(self) -> int:
-        return 1
+        return self.code._frame.interleave
 
     @property
     def symbol_bits(self) -> int:
@@ -224,11 +224,12 @@ class Contract:
         """The model's, for (words, symbols) of one of the `lengths_in`."""
         code, options = self.code, self.options
         if not decode:
-            return self._unflagged(code.encode(symbols, options.systematic))
-        result = code.decode(symbols, erased, options.systematic)
+            return self._unflagged(code.encode(symbols, options.systematic, options.variable_length))
+        result = code.decode(symbols, erased, options.systematic, options.variable_length)
         leaving = result.message if options.output == "message" else result.codeword
-        changes = (symbols ^ result.codeword)[:, : leaving.shape[1]]
-        return Answer(leaving, result.failed[:, None], result.errors, changes)
+        first = 0 if code._frame.order == "message-first" else -leaving.shape[1]
+        changes = (symbols ^ result.codeword)[:, first:][:, : leaving.shape[1]]
+        return Answer(leaving, result.word_failed, result.errors, changes)
 
     def _unflagged(self, symbols: Array) -> Answer:
         count = len(symbols)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._bench import Report
-from ._contract import Contract
+from ._contract import STATUS_BITS, Contract
 from ._scoreboard import Mismatch, compare
 from ._words import Words
 
@@ -24,7 +24,9 @@ def exchange_words(
     report: Report,
     advance: Callable[[int], object],
 ) -> None:
-    """`exchange(decode, symbols, erased)` returns `symbols`, `failed`, `malformed` and `errors`."""
+    """`exchange(decode, symbols, erased)` returns `symbols`, `failed`, `malformed`, `errors` and,
+    for a frame of several words, `word_failed`.
+    """
     # Whatever the width of the core, its words travel a symbol at a time.
     contract = replace(contract, options=replace(contract.options, symbols_per_clock=1))
     layout, words = contract.outputs, Words(contract, np.random.default_rng(seed))
@@ -40,6 +42,8 @@ def exchange_words(
                 sizes = f"{len(reply.symbols)} symbols came out, expected {len(expected.beats)}"
                 raise Mismatch(f"word {report.words}: {sizes}")
             status = reply.failed | reply.malformed << 1 | reply.errors << 2
+            if contract.interleave > 1:
+                status |= sum(int(flag) << STATUS_BITS + word for word, flag in enumerate(reply.word_failed))
             beats = layout.words(np.array([reply.symbols]))[0] | layout.beat(tuser=status, tdest=decode)
             compare(expected, beats, report.words)
             report.cases["decoded" if decode else "encoded"] += 1

@@ -48,7 +48,8 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
         return f"// {what} for the {title(code)}. See {name}.md.\n// Written by {generator}: {command}\n\n"
 
     files = {
-        f"{name}_{kind}.v": heading(kind.capitalize()) + emit(core, f"{name}_{kind}")
+        f"{name}_{kind}.v": heading(kind.capitalize())
+        + emit(core, f"{name}_{kind}", options.asic, options.aresetn)
         for kind, core in cores.items()
     }
     summary = {

@@ -10,6 +10,8 @@ from itertools import zip_longest
 
 import numpy as np
 
+from ..hdl.bms.geometry import Geometry
+from ..hdl.bms.sequenced.timing import Timing
 from ..model.description import Description
 from ..model.field import Array
 from ..model.ops.bms import Step, bms
@@ -54,3 +56,9 @@ def rarest(code: Description, errors: Array) -> list[int]:
     return list(
         dict.fromkeys(word for pair in zip_longest(close, longest) for word in pair if word is not None)
     )
+
+
+def slowest(code: Description, errors: Array, erased: Array) -> int:
+    """Which of these correctable words takes longest, in an engine whose time follows the work."""
+    timing = Timing(Geometry(code, bool(erased.any())), stops_early=True)
+    return int(timing.clocks(np.ascontiguousarray(errors.T), np.ascontiguousarray(erased.T)).argmax())

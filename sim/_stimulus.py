@@ -60,6 +60,11 @@ class Stimulus:
                     return
                 yield case
 
+    @property
+    def first_round(self) -> int:
+        """The words that it takes for every kind of case to come up."""
+        return sum(size for _, size, _ in self._round(1))
+
     def _round(self, scale: int) -> Iterator[Step]:
         contract, depth = self.contract, self.depth
         ways = [partial(self.beats, decode=way) for way in contract.directions]
@@ -68,12 +73,13 @@ class Stimulus:
         yield self.stalled, 12 * scale, None
         yield self.misframed, 12 * scale, None
         if contract.lanes > 1 or contract.options.variable_length:
-            yield self.short, max(contract.lanes + 1, 8 * scale), self.shortened
+            lengths = 16 * min(scale, 9) * contract.options.variable_length
+            yield self.short, contract.lanes + 1 + lengths, self.shortened
         if contract.lanes > 1 and contract.kind == "decoder" and contract.code.t:
             yield self.at_the_ends, -(-len(self._ends) // contract.code.t), self._hit_at_the_ends
         yield self.held, depth + 7, None
         yield self.lazy, 3 * scale, None
-        for busy in (depth + 1, 1, int(self.rng.integers(1, depth + 1))):
+        for busy in (depth + 1, 1, depth // 2 + 1):
             yield from self._reset_after(busy, 2)
         if self.never_waits:
             yield self.interrupted, 1, None
@@ -93,6 +99,9 @@ class Stimulus:
             loads = {t * part // 4: 2 * depth + 12 for part in range(4)} | {t: 16 * depth + 64}
         for errors, size in sorted(loads.items(), reverse=True):
             yield partial(self.loaded, errors), size * scale, partial(self._scattered, errors)
+        if t:
+            yield partial(self.back_to_back, load="the slowest words"), (depth + 4) * scale, self._slowest
+        yield partial(self.back_to_back, load="hopeless words"), (depth + 2) * scale, self._hopeless
 
     @property
     def never_waits(self) -> bool:
@@ -130,19 +139,38 @@ class Stimulus:
 
     def shortened(self, words: int) -> list[Array]:
         """Words that end early, in each lane in turn. At run-time length most are proper words."""
-        contract, rng, rows = self.contract, self.rng, []
+        contract, rows = self.contract, []
         for way in self._ways(words):
-            full = contract.length_in(way)
-            beat = rng.choice([0, contract.beats_in(way) - 1, *rng.integers(contract.beats_in(way), size=2)])
-            length = min(max(int(beat) * contract.lanes + next(self._lanes), contract.lanes == 1), full)
-            symbols, erased = self.words.received(1) if way else (self.words.messages(1), None)
-            rows.append(
-                self.dressed(symbols[:, :length], erased if erased is None else erased[:, :length], way)[0]
-            )
+            length, lengths = self._short_length(way), contract.lengths_in(way)
+            lacking = min((lengths[-1] - length) // lengths.step, len(lengths) - 1)
+            if way:
+                symbols, erased = self.words.received(1, lacking=lacking)
+                rows.append(self.dressed(symbols[:, :length], erased[:, :length], way)[0])
+            else:
+                rows.append(self.dressed(self.words.messages(1, lacking)[:, :length], None, way)[0])
         return rows
+
+    def _short_length(self, decode: bool) -> int:
+        contract, rng, lane = self.contract, self.rng, next(self._lanes)
+        if contract.options.variable_length and rng.random() < 0.75:
+            lengths = np.array(contract.lengths_in(decode))
+            there = lengths[(lengths - lane) % contract.lanes == 0]
+            lengths = there if len(there) else lengths
+        else:
+            lengths = np.arange(contract.beats_in(decode)) * contract.lanes + lane
+            full = contract.length_in(decode)
+            lengths = lengths[lengths < full] if lane < full else np.array([full])
+            lengths = lengths.clip(int(contract.lanes == 1))
+        return int(rng.choice([lengths[0], lengths[-1], *rng.choice(lengths, 3)]))
 
     def _scattered(self, errors: int, words: int) -> list[Array]:
         return list(self.dressed(self.words.scattered(words, errors), None, True))
+
+    def _slowest(self, words: int) -> list[Array]:
+        return list(self.dressed(*self.words.slowest(words), True))
+
+    def _hopeless(self, words: int) -> list[Array]:
+        return list(self.dressed(self.words.hopeless(words), None, True))
 
     @property
     def _ends(self) -> Array:
@@ -155,7 +183,7 @@ class Stimulus:
         code = self.contract.code
         wrong, places = np.zeros((words, code.n), bool), self.rng.permutation(self._ends)[: words * code.t]
         wrong[np.arange(len(places)) % words, places] = True
-        return list(self.dressed(self.words.damaged(wrong), None, True))
+        return list(self.dressed(self.words.hit_at(wrong), None, True))
 
     def _ways(self, words: int) -> list[bool]:
         directions = self.contract.directions
@@ -220,12 +248,13 @@ class Stimulus:
     def alone(self, words: list[Array]) -> Case:
         return replace(self.case("one word, then silence", words), timed=True)
 
-    def back_to_back(self, words: list[Array]) -> Case:
-        return replace(self.case("back to back", words), timed=True)
+    def back_to_back(self, words: list[Array], load: str = "") -> Case:
+        return replace(self.case("back to back" + f", {load}" * bool(load), words), timed=True)
 
     def loaded(self, errors: int, words: list[Array]) -> Case:
-        name = f"back to back, {errors} error{'s' * (errors != 1)} in each"
-        return replace(self.case(name, words), timed=True, errors=errors)
+        return replace(
+            self.back_to_back(words, f"{errors} error{'s' * (errors != 1)} in each"), errors=errors
+        )
 
     def paced(self, words: list[Array]) -> Case:
         earliest = WAKING + self.period * np.arange(len(words)).repeat([len(word) for word in words])

@@ -40,19 +40,6 @@ def missing() -> str:
     return ""
 
 
-def without_initial_values(verilog: str) -> str:
-    """The same design, in which whatever is written on a clock edge starts unknown. ROMs keep theirs."""
-    literal = r"\d+'[bdh]\w+"
-
-    def strip(module: str) -> str:
-        module = re.sub(rf"(\breg (?:\[\d+:0\] )?\w+) = {literal}", r"\1", module)
-        written = set(re.findall(r"(?m)(?:^ *|\) |: |else )(\w+)(?:\[.*?\])? <= ", module))
-        setting = rf"(?<!assign )\b(\w+)(?:\[\w+\])? = {literal};"
-        return re.sub(setting, lambda found: "begin end" if found[1] in written else found[0], module)
-
-    return "endmodule".join(map(strip, verilog.split("endmodule")))
-
-
 class VerilatorSimulator:
     """`optimise` is the C++ compiler's level: 0 builds soonest, and 1 runs several times faster."""
 

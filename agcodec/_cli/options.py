@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import fields
+from typing import Any
 
-from ..hdl.options import KINDS, CoreOptions
+from ..hdl.options import KINDS, MAX_ID_BITS, MAX_SYMBOLS_PER_CLOCK, CoreOptions
 
 
 def add_code(parser: argparse.ArgumentParser) -> None:
@@ -33,10 +35,51 @@ def add_core_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="fold the hardware to sustain N*n clocks a word (default: 1)",
     )
+    group.add_argument(
+        "--symbols-per-clock",
+        type=int,
+        default=1,
+        metavar="P",
+        help=f"P symbols a beat, up to {MAX_SYMBOLS_PER_CLOCK} (default: 1)",
+    )
+    group.add_argument(
+        "--latency", type=int, metavar="N", help="the smallest hardware with a latency of at most N clocks"
+    )
+    group.add_argument(
+        "--cut-through",
+        action="store_true",
+        help="start a decoded word before its verdict; status comes last",
+    )
+    group.add_argument(
+        "--rate",
+        choices=("guaranteed", "typical"),
+        default="guaranteed",
+        help="hold the rate for any errors, or on average for errors in random places (default: guaranteed)",
+    )
+    group.add_argument(
+        "--variable-length", action="store_true", help="an early tlast ends a word of the shortened code"
+    )
+    group.add_argument(
+        "--id-bits",
+        type=int,
+        default=0,
+        metavar="N",
+        help=f"carry a tid of up to {MAX_ID_BITS} bits with each word (default: 0)",
+    )
+    group.add_argument(
+        "--corrections", action="store_true", help="put out each decoded symbol XOR the one that came in"
+    )
+    group.add_argument("--asic", action="store_true", help="no initial values, and ROMs as logic")
+    group.add_argument(
+        "--aresetn",
+        action="store_true",
+        help="the ports aclk and aresetn (active low) in place of clk and rst",
+    )
 
 
 def core_options(args: argparse.Namespace) -> CoreOptions:
-    return CoreOptions(args.erasures, not args.non_systematic, args.output, args.clocks_per_symbol)
+    given: dict[str, Any] = vars(args) | {"systematic": not args.non_systematic}
+    return CoreOptions(**{option.name: given[option.name] for option in fields(CoreOptions)})
 
 
 def core_kinds(args: argparse.Namespace) -> list[str]:

@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         progress = partial(print, f"{kind}:", file=sys.stderr, flush=True)
         with _folder(args.keep, kind) as folder:
             progress("generating Verilog")
-            verilog = emit(core, kind)
+            verilog = emit(core, kind, options.asic, options.aresetn)
             try:
                 report = synthesize(
                     verilog, kind, target, folder, not args.no_route, args.time_limit, progress

@@ -18,6 +18,7 @@ from .progress import progress
 from .workspace import naming_full_disk, workspace
 
 Result = dict[str, Any]
+_PROMISES = ("clocks_per_word", "worst_clocks_per_word", "latency")
 
 
 def add_parser(commands: Any) -> Any:
@@ -33,7 +34,7 @@ def add_parser(commands: Any) -> Any:
         "--words",
         type=_at_least(1),
         metavar="N",
-        help="words for each core (default: 128, and up to 4096 in Verilator)",
+        help="words for each core (default: 128 to 4096, and enough for every kind of case)",
     )
     parser.add_argument("--seed", type=_at_least(0), default=0, metavar="S", help="picks the stimulus")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
@@ -58,7 +59,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         sim = choose_simulator(args.sim)
         where, results = {"sim": sim}, _simulated(args, code, sim)
-    args.words = args.words or default_words(code, where.get("sim"))
     cores = {}
     for kind, result in results:
         cores[kind] = result
@@ -86,15 +86,16 @@ def _simulated(args: argparse.Namespace, code: Code, sim: str) -> Iterator[tuple
         with workspace() as folder, Bench(code, kind, options, sim, core=core) as bench:
             suffix = f"{secrets.token_hex(4)}.{'fst' if sim == 'icarus' else 'vcd'}"
             bench.waveform = folder / f"agcodec-{kind}-{suffix}"
+            words = args.words or bench.default_words
             failure: Result = {}
             try:
-                with naming_full_disk(folder.parent), progress(f"{kind} in {sim}", args.words) as advance:
-                    bench.verify(args.words, args.seed, advance)
+                with naming_full_disk(folder.parent), progress(f"{kind} in {sim}", words) as advance:
+                    bench.verify(words, args.seed, advance)
             except Mismatch as mismatch:
-                repeat = _repeat(args, "--core", kind, *options.flags(), "--sim", sim)
+                repeat = _repeat(args, words, "--core", kind, *options.flags(), "--sim", sim)
                 waveform = bench.waveform.replace(folder.parent / bench.waveform.name)
                 failure = {"mismatch": str(mismatch), "repeat": repeat, "waveform": str(waveform)}
-        promise = {"promised_clocks_per_word": core.clocks_per_word, "promised_latency": core.latency}
+        promise = {f"promised_{key}": getattr(bench.promise, key) for key in _PROMISES}
         yield kind, _result(bench.report, failure) | promise
 
 
@@ -103,7 +104,7 @@ def _on_board(args: argparse.Namespace, code: Code) -> Iterator[tuple[str, Resul
     from ..sim._contract import Contract
     from ..sim._exchange import exchange_words
 
-    baud = args.baud or 115200
+    baud, words = args.baud or 115200, args.words or default_words(code, None)
     with Board(code, args.port, baud=baud) as board:
         held, asked = vars(board._options), vars(core_options(args))
         if any(asked[key] not in (default, held[key]) for key, default in vars(CoreOptions()).items()) or (
@@ -114,18 +115,18 @@ def _on_board(args: argparse.Namespace, code: Code) -> Iterator[tuple[str, Resul
         for kind in core_kinds(args) if args.core else board._cores:
             report, failure, retries = Report(), {}, board.retries
             try:
-                with progress(kind, args.words) as advance:
+                with progress(kind, words) as advance:
                     contract = Contract(code, kind, board._options)
-                    exchange_words(contract, board._exchange, args.words, args.seed, report, advance)
+                    exchange_words(contract, board._exchange, words, args.seed, report, advance)
             except Mismatch as mismatch:
-                repeat = _repeat(args, "--core", kind, "--port", args.port, "--baud", str(baud))
+                repeat = _repeat(args, words, "--core", kind, "--port", args.port, "--baud", str(baud))
                 failure = {"mismatch": str(mismatch), "repeat": repeat}
             yield kind, _result(report, failure) | {"retries": board.retries - retries}
 
 
-def _repeat(args: argparse.Namespace, *flags: str) -> str:
+def _repeat(args: argparse.Namespace, words: int, *flags: str) -> str:
     return shlex.join(
-        ["agcodec", "verify", args.code, *flags, "--words", str(args.words), "--seed", str(args.seed)]
+        ["agcodec", "verify", args.code, *flags, "--words", str(words), "--seed", str(args.seed)]
     )
 
 
@@ -149,5 +150,12 @@ def _lines(result: Result) -> Iterator[str]:
     if result["clocks_per_word"] is not None:
         promised = result["promised_clocks_per_word"]
         yield f"rate      {result['clocks_per_word']:g} clocks a word (promised {promised})"
+    if (
+        result["worst_clocks_per_word"]
+        and (worst := result["promised_worst_clocks_per_word"]) > result["promised_clocks_per_word"]
+    ):
+        for errors, clocks in sorted(result["clocks_by_errors"].items()):
+            yield f"  {clocks:>8g} with {errors} error{'s' * (errors != 1)} in random places"
+        yield f"slowest   {result['worst_clocks_per_word']:g} clocks a word (promised {worst})"
     if result["latency"] is not None:
         yield f"latency   {result['latency']} clocks (promised {result['promised_latency']})"

@@ -7,7 +7,8 @@ from agcodec.sim._bench import Bench
 def quickest_bench(code, kind, options, words):
     """Icarus, which sees X, unless it would take longer for so many words than Verilator's build."""
     core = options.build(code, kind)
-    verilog = emit(core, "dut")
+    verilog = emit(core, "dut", options.asic, options.aresetn)
     clocks = core.latency + words * core.clocks_per_word
-    sim = "icarus" if (len(verilog) + 30_000) * clocks < 2e8 else "verilator"
-    return Bench(code, kind, options, sim, core=core, verilog=verilog, optimise=0)
+    if (len(verilog) + 30_000) * clocks < 2e8:
+        return Bench(code, kind, options, "icarus", core=core, verilog=verilog)
+    return Bench(code, kind, options, "verilator", core=core, optimise=0)

@@ -27,7 +27,7 @@ def test_a_good_core_passes_and_its_timing_is_measured(request, sim):
     # Four beats in, one clock to look up, two beats out.
     assert (report.words, report.clocks_per_word, report.latency) == (150, 7, 5)
     assert min(report.corrected, report.failed, report.malformed, report.resets) > 0
-    assert len(report.cases) == 10
+    assert len(report.cases) == 12
 
 
 @pytest.mark.parametrize(

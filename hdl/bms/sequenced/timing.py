@@ -81,9 +81,10 @@ class Timing:
         bounds = replace(code.bounds(geometry.most_erasures), last=int(geometry.steps[-1]))
         flags = np.zeros(errors.shape, dtype=bool) if erased is None else erased
         start = basis(code.points, flags, len(bounds.leads)) if flags.any() else None
-        spectrum = place(code.known, transform(code.points, errors, code.known), bounds.last + 1)
+        known = code.known[code.known <= bounds.last]
+        spectrum = place(known, transform(code.points, errors, known), bounds.last + 1)
         steps: list[Step] = []
-        bms(code.curve, bounds, spectrum, code.known, start, steps.append)
+        bms(code.curve, bounds, spectrum, known, start, steps.append)
 
         failures = np.array([step.discrepancies[geometry.rows] != 0 for step in steps])
         leads = (
