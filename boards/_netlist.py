@@ -112,22 +112,33 @@ class Netlist:
 
     def _anchors(self) -> dict[str, str]:
         """The unit of each cell that still shows it."""
-        spans = sorted(
-            (int(found[1]), int(found[2]), name)
-            for name, scope in self._scopes.items()
-            if (found := _SOURCE.search(scope["attributes"].get("module_src", "")))
-        )
-        units = {}
+        instances = defaultdict(list)
+        for name in sorted(self._scopes):
+            if found := _SOURCE.search(self._scopes[name]["attributes"].get("module_src", "")):
+                instances[int(found[1]), int(found[2])].append(name)
+        spans, units = sorted(instances), {}
         for name, cell in self._cells.items():
             if _MEMORY.fullmatch(cell["type"]):
                 units[name] = self._scope(name)
             elif found := _SOURCE.search(_source(cell)):
                 index = bisect_right(spans, int(found[1]), key=lambda span: span[0]) - 1
-                units[name] = spans[index][2] if index >= 0 and int(found[1]) <= spans[index][1] else TOP
+                some = instances[spans[index]] if index >= 0 and int(found[1]) <= spans[index][1] else [TOP]
+                if len(some) > 1:
+                    # Copies of a unit share their module's lines, but not the names of their signals.
+                    some = [unit for unit in self._homes(name) if unit in some]
+                if some:
+                    units[name] = some[0]
             elif "flip_flops" in _cost(cell["type"]):
-                # A register that Yosys took out of a memory has no source line, but its name helps.
-                units[name] = self._scope(name)
+                # A register that Yosys took out of a memory or a `case` has no source line.
+                units[name] = next(iter(self._homes(name)), self._scope(name))
         return units
+
+    def _homes(self, cell: str) -> list[str]:
+        """The units that have a name for what `cell` drives, the deepest first."""
+        names = [name for bit in self._pins(cell, "output") for name in self._names.get(bit, ())]
+        return sorted(
+            {self._scope(name) for name in names}, key=lambda unit: (-unit.count("."), unit == TOP, unit)
+        )
 
     def _scope(self, name: str) -> str:
         while name and name not in self._scopes:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .netlist import Netlist, Node, bits_of, constant
+from .graph import Netlist, Node, bits_of, constant
 
 
 def drop_initial_values(netlist: Netlist) -> None:
@@ -50,3 +50,22 @@ def use_axi_clock_and_reset(netlist: Netlist) -> None:
         ports[new] = (False, netlist.add(Node("input", 0, 1, [], new)))
         netlist.nodes[bit >> 16] = Node(op, 0, 1, [ports[new][1]], old)
     netlist.ports = ports | netlist.ports
+
+
+def mark_for_vendors(netlist: Netlist) -> None:
+    """Says in the terms of Vivado and Quartus what the memories' attributes and the ports' names say."""
+    for node in netlist.nodes.values():
+        if node.op == "memory":
+            node.attributes = marks = dict(node.attributes)
+            if not node.inputs and "ram_style" in marks:
+                marks["rom_style"] = marks.pop("ram_style")
+            if node.inputs and "no_rw_check" in marks:
+                marks |= {"rw_addr_collision": "no", "ramstyle": "no_rw_check"}
+    clock, reset = ("aclk", "aresetn") if "aclk" in netlist.ports else ("clk", "rst")
+    for name, kind, parameter in (
+        (clock, f"clock:1.0 {clock} CLK", f"ASSOCIATED_BUSIF s_axis:m_axis, ASSOCIATED_RESET {reset}"),
+        (reset, f"reset:1.0 {reset} RST", f"POLARITY ACTIVE_{'HIGH' if reset == 'rst' else 'LOW'}"),
+    ):
+        _, (bit,) = netlist.ports[name]
+        marks = {"X_INTERFACE_INFO": f"xilinx.com:signal:{kind}", "X_INTERFACE_PARAMETER": parameter}
+        netlist.nodes[bit >> 16].attributes = marks

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, ResetSignal, Shape, Value
@@ -9,7 +10,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from . import variants
-from .netlist import Netlist, lower
+from .graph import Netlist
+from .netlist import lower
 from .printer import print_verilog
 
 
@@ -80,9 +82,7 @@ class AxiStream(wiring.Component):
 
 def netlist(core: Any) -> Netlist:
     """The wrapped core, with its units directly under the top."""
-    result = lower(AxiStream(core))
-    result.modules = [path[1:] for path in result.modules]
-    return result
+    return lower(AxiStream(core), core)
 
 
 def emit(core: Any, name: str, asic: bool = False, aresetn: bool = False, initial: bool = True) -> str:
@@ -92,6 +92,17 @@ def emit(core: Any, name: str, asic: bool = False, aresetn: bool = False, initia
     `aresetn`: the ports `aclk` and `aresetn` (active low) replace `clk` and `rst`.
     `initial`: if false, registers and RAMs have no initial value, and the logic is the same.
     """
+    # This makes millions of objects that all live to the end, so collecting would only double the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _printed(core, name, asic, aresetn, initial)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _printed(core: Any, name: str, asic: bool, aresetn: bool, initial: bool) -> str:
     design = netlist(core)
     if asic:
         variants.roms_as_logic(design)
@@ -100,4 +111,5 @@ def emit(core: Any, name: str, asic: bool = False, aresetn: bool = False, initia
         variants.drop_initial_values(design)
     if aresetn:
         variants.use_axi_clock_and_reset(design)
+    variants.mark_for_vendors(design)
     return print_verilog(design, name)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from amaranth import Cat, Const, Mux, Value
+from amaranth import Cat, Const, Mux, Signal, Value
 from numpy.typing import ArrayLike
 
 from ..target import ROM_LUTS, bits, block_rams
@@ -35,7 +35,7 @@ def _plane(logic: Logic, truth: bytes, inputs: Sequence[tuple[Value, int]], name
             value = inputs[0][0][inputs[0][1]]
         elif len(truth) <= _WIDEST_CONSTANT:
             constant = Const(sum(entry << at for at, entry in enumerate(truth)), len(truth))
-            value = logic.wire(constant.bit_select(Cat(axis[bit] for axis, bit in inputs), 1), f"{name}_bit")
+            value = constant.bit_select(Cat(axis[bit] for axis, bit in inputs), 1)
         else:
             half, (axis, bit) = len(truth) // 2, inputs[-1]
             low, high = (_plane(logic, part, inputs[:-1], name) for part in (truth[:half], truth[half:]))
@@ -51,7 +51,10 @@ def _gates(logic: Logic, plane: Plane, address: Sequence[tuple[Value, int]], nam
 def _joined(logic: Logic, parts: Sequence[Value], name: str) -> Value:
     if all(isinstance(part, Const) for part in parts):
         return Const(sum(part.value << at for at, part in enumerate(parts)), len(parts))
-    return logic.wire(Cat(parts), name)
+    # The attribute asks the export for a `case` of whole entries.
+    entry = Signal(len(parts), name=name, attrs={"table": 1})
+    logic.m.d.comb += entry.eq(Cat(parts))
+    return entry
 
 
 def table(

@@ -4,7 +4,7 @@ import random
 from dataclasses import dataclass
 from pathlib import Path
 
-from agcodec.hdl.export.netlist import Node, bits_of, constant, value_of
+from agcodec.hdl.export.graph import Node, bits_of, constant, value_of
 from agcodec.hdl.export.printer import print_verilog
 from agcodec.hdl.export.verilog import netlist
 
