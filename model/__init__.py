@@ -1,1 +1,1 @@
-"""The bit-exact NumPy model. Its modules are private: use `agcodec.load`."""
+"""The bit-exact NumPy model. Its modules are private: use the names in `agcodec`."""

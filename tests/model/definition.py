@@ -3,7 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
@@ -47,9 +47,9 @@ class Schoolbook:
 
     def monomials(self, exponents, points):
         """Indexed [monomial, point]."""
-        x, y = np.transpose(points)
-        rows = [self.mul[self.power(x, i), self.power(y, j)] for i, j in exponents]
-        return np.array(rows, dtype=int).reshape(len(rows), len(x))
+        coordinates = np.transpose(points)
+        rows = [reduce(lambda u, v: self.mul[u, v], map(self.power, coordinates, e)) for e in exponents]
+        return np.array(rows, dtype=int).reshape(len(rows), len(points))
 
     def product(self, left, right):
         total = np.zeros((len(left), np.shape(right)[1]), dtype=int)
@@ -109,6 +109,29 @@ def distance(field, a, b, points, checks):
     return None
 
 
+def improved_checks(a, b, t):
+    """The monomials with ν ≤ 2t."""
+    cells = by_weight(a, b, 2 * t + a * b)
+    weights = {a * i + b * j for i, j in cells}
+    return [(i, j) for i, j in cells if sum(a * i + b * j - v in weights for v in weights) <= 2 * t]
+
+
+def grid_cells(q, r):
+    """The monomials of an r-dimensional grid, by weight."""
+    weights = [(q - 1) ** (r - 1 - c) * q**c for c in range(r)]
+    return sorted(itertools.product(range(q - 1), repeat=r), key=lambda cell: np.dot(cell, weights))
+
+
+def divisors(cell):
+    return math.prod(exponent + 1 for exponent in cell)
+
+
+def message_cells(field, points, checks, cells):
+    """Those of the cells that are independent of the checks, and of the cells before them."""
+    kept = field.independent(field.monomials([*checks, *cells], points))
+    return [cells[index - len(checks)] for index in kept if index >= len(checks)]
+
+
 def curve_points(field, alpha, terms, nonzero=False):
     """The zeros of Σ c·x^i·y^j, in list order."""
     axis = [0] * (not nonzero) + field.powers(alpha)[::-1]
@@ -129,19 +152,34 @@ class Defined:
     k: int
     d: int
     message_cells: list
+    last_column: dict | None = None
+    """For an extended code: what the last symbol adds to each cell, where that is not zero."""
 
     def _repr_pretty_(self, printer, cycle):
         printer.text(self.spec)
 
+    def columns(self, cells):
+        """Indexed [symbol, cell]."""
+        matrix = self.field.monomials(cells, self.points).T
+        if self.last_column is not None:
+            matrix[-1] = [self.last_column.get(cell, 0) for cell in cells]
+        return matrix
+
     def spectrum(self, words, cells):
-        return self.field.product(words, self.field.monomials(cells, self.points).T)
+        return self.field.product(words, self.columns(cells))
+
+    def message(self, words):
+        """The non-systematic one. The last symbol of an extended code is no part of it."""
+        kept = slice(None if self.last_column is None else -1)
+        matrix = self.field.monomials(self.message_cells, self.points[kept]).T
+        return self.field.product(np.asarray(words)[:, kept], matrix)
 
     def codewords(self):
         """All of them, by trying every parity for each unit message; None if that is too many."""
         q, n = self.field.q, len(self.points)
         if q**self.k > 5000:
             return None
-        matrix = self.field.monomials(self.checks, self.points).T
+        matrix = self.columns(self.checks)
         # Reducing [columns | identity] from the parity end leaves the kernel in the rows of the message.
         rows = np.hstack([matrix, np.eye(n, dtype=int)])
         for index in reversed(range(self.k, n)):

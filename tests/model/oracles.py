@@ -10,10 +10,17 @@ ONE_OF_EACH = [
     "hermitian:q=16,m=24,shorten=19",
     "curve:q=13,equation=y^2=x^3+2x+6,m=7",
     "curve:q=8,equation=y^4+y^2+y=x^7,t=3",
+    "hermitian:q=16,t=3,improved=true,shorten=5",
     "paper-hcrs",
     "cyclic2d:q=8,zeros=[[2,3],[3,3],[4,3],[5,3],[2,4],[3,4],[2,5],[2,6],[0,0]]",
     "rs:q=9,n=8,k=3,first_root=3",
     "rs:q=16,n=13,k=7,first_root=1,root_step=2",
+]
+# Codes that the oracles in two coordinates, below, do not cover.
+BEYOND_THE_PLANE = [
+    "hcrs:q=4,dimensions=3,m=7",
+    "hcrs:q=3,dimensions=4,m=8,shorten=2",
+    "cyclic:q=4,zeros=[[1,2,0],[2,2,0],[1,0,0],[1,2,1],[0,1,2]]",
 ]
 
 
@@ -21,7 +28,7 @@ def places(points, rng):
     """An order of the positions: random, or fibre by fibre, or line by line."""
     order, kind = rng.permutation(len(points)), rng.integers(4)
     if kind >= 2:
-        coordinate = np.asarray(points)[order, kind - 2]
+        coordinate = np.asarray(points)[order, 2 - kind]
         order = order[np.argsort(rng.permutation(coordinate.max() + 1)[coordinate], kind="stable")]
     return order
 

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 from definition import footprint, gf
-from oracles import ONE_OF_EACH, cell, corrupt, spectrum_of, values_of
+from oracles import BEYOND_THE_PLANE, ONE_OF_EACH, cell, corrupt, spectrum_of, values_of
 
 import agcodec
 from agcodec.model.ops.basis import basis
 from agcodec.model.ops.bms import bms, majority
+from agcodec.model.ops.transform import place, transform
+from agcodec.model.reference import reference_bms
 
 
 def run(code, errors, erased):
@@ -32,6 +34,22 @@ def test_basis_and_syndromes_at_the_full_radius(spec, erasures, rng):
         assert not values_of(found, word, xy).any()
         expected = footprint(gf(code.q, code.modulus), curve.a, curve.b, xy)
         assert [cell(curve, w) for w in found.footprint(word)] == expected
+
+
+@pytest.mark.parametrize("erasures", [0, 2])
+@pytest.mark.parametrize("spec", ONE_OF_EACH + BEYOND_THE_PLANE)
+def test_the_fast_model_gives_the_references_polynomials(spec, erasures, rng):
+    public = agcodec.load(spec)
+    code, most = public._description, (public.d - 1 - erasures) // 2
+    errors, erased = corrupt(public, np.zeros((2, code.n), int), [most, most // 2], erasures, rng)
+    curve, bounds, start = code.curve, code.bounds(erasures), basis(code.points, erased.T)
+    syndromes = transform(code.points, code.field.array(errors.T), code.known)
+    found, _ = bms(curve, bounds, place(code.known, syndromes, 0), code.known, start)
+    cells = list(zip(curve.column(code.known).tolist(), curve.row(code.known).tolist(), strict=True))
+    for word in range(2):
+        known, first = dict(zip(cells, syndromes[:, word], strict=True)), range(curve.a)
+        expected, _ = reference_bms(curve, known, bounds.last, [start.polynomial(j, word) for j in first])
+        assert [found.polynomial(j, word) for j in range(len(found.leads))] == expected[: len(found.leads)]
 
 
 def test_the_right_value_has_a_strict_majority_though_some_lanes_vote_wrongly(rng):

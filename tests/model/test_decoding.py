@@ -1,18 +1,21 @@
 """The decoder's promise, on the kinds of word that have broken other decoders."""
 
 import itertools
+import pickle
 import tracemalloc
 
 import galois
 import numpy as np
 import pytest
 from definition import gf
-from oracles import ONE_OF_EACH, codewords, corrupt
+from oracles import BEYOND_THE_PLANE, ONE_OF_EACH, codewords, corrupt
 
 import agcodec
 from agcodec.model import code as code_module
 
-every_family = pytest.mark.parametrize("spec", ONE_OF_EACH)
+every_family = pytest.mark.parametrize(
+    "spec", [*ONE_OF_EACH, *BEYOND_THE_PLANE, "rs:q=9,n=9,k=4,extended=true"]
+)
 
 
 def assert_corrected(code, received, sent, erased=None):
@@ -63,6 +66,9 @@ def test_all_double_errors_of_a_single_error_code():
         ("hermitian:q=4,m=5", 1 + 8 * 3 + 28 * 9),
         ("curve:q=5,equation=y^2=x^3+x+1,m=4", 1 + 8 * 4),
         ("hcrs:q=4,m=4", 1 + 9 * 3),
+        ("hcrs:q=3,dimensions=3,m=5", 1 + 8 * 2 + 28 * 4 + 56 * 8),
+        ("hermitian:q=9,t=1,improved=true", 1 + 27 * 8),
+        ("rs:q=5,n=5,k=1,extended=true", 1 + 5 * 4 + 10 * 16),
         ("cyclic2d:q=5,zeros=[[1,1],[2,1],[1,2],[3,0]]", 1 + 16 * 4),
     ],
 )
@@ -101,7 +107,7 @@ def test_every_mix_of_errors_and_erasures(spec, rng):
 @pytest.mark.parametrize("as_erasures", [False, True])
 def test_special_positions(spec, as_erasures, rng):
     code = agcodec.load(spec)
-    position, (x, y) = np.arange(code.n), code.points.T
+    position, (x, y, *_) = np.arange(code.n), code.points.T
     hit = np.array([position == 0, position == code.n - 1, position >= code.k, x == 0, y == 0])
     hit &= hit.cumsum(axis=1) <= (code.d - 1 if as_erasures else code.t)
     sent = codewords(code, len(hit), rng)
@@ -136,13 +142,18 @@ def test_first_root_conventions(first_root, parity):
     assert code.encode(range(1, 10)).tolist() == [*range(1, 10), *parity]
 
 
+def dual_basis(alpha):
+    book, dual = gf(256, 391), np.zeros(256, dtype=int)
+    for i in range(8):
+        product = book.mul[:, book.powers(alpha)[117 * i % 255]]
+        dual |= np.bitwise_xor.reduce([book.power(product, 2**e) for e in range(8)]) << (7 - i)
+    return dual
+
+
 def test_ccsds_generator_polynomial_and_dual_basis(rng):
     plain = agcodec.load("rs:q=256,modulus=391,n=255,k=223,first_root=112,root_step=11")
     assert plain.encode([0] * 222 + [1])[222:227].tolist() == [1, 91, 127, 86, 16]
-    book, dual = gf(256, 391), np.zeros(256, dtype=int)
-    for i in range(8):
-        product = book.mul[:, book.powers(2)[117 * i % 255]]
-        dual |= np.bitwise_xor.reduce([book.power(product, 2**e) for e in range(8)]) << (7 - i)
+    dual = dual_basis(2)
     message = rng.integers(256, size=223)
     for systematic in (True, False):
         expected = dual[plain.encode(message, systematic)]
@@ -227,6 +238,9 @@ def test_working_memory_does_not_grow_with_the_batch():
     [
         "rs:q=4096,n=2731,k=2561,first_root=5",
         "hermitian-4096",
+        "hcrs:q=64,t=20",
+        pytest.param("hcrs:q=512,t=170", marks=pytest.mark.slow),
+        pytest.param("hcrs:q=64,dimensions=3,t=8", marks=pytest.mark.slow),
         pytest.param("rs:q=65536,n=65535,k=64511", marks=pytest.mark.slow),
         pytest.param("rs:q=65521,n=65520,k=63472", marks=pytest.mark.slow),
         pytest.param("hermitian:q=4096,m=4063", marks=pytest.mark.slow),
@@ -241,3 +255,42 @@ def test_long_codes(spec, rng):
     received, erased = corrupt(code, sent, [code.t, code.t - 2], [0, 4], rng)
     result = code.decode(received, erased, systematic=False)
     assert (result.codeword == sent).all() and (result.message[1] == messages[1]).all()
+
+
+@pytest.mark.parametrize("spec", ["hcrs:q=32,t=24", "hcrs:q=8,dimensions=3,t=12", "hermitian:q=1024,t=14"])
+@pytest.mark.parametrize("erasures", [0, 15])
+def test_bursts_get_the_lanes_that_random_errors_leave_idle(spec, erasures, rng):
+    code = agcodec.load(f"{spec},k=300")
+    most, y = (code.d - 1 - erasures) // 2, code.points[:, -2]
+    # Points that differ in the last coordinate alone fill the most rows.
+    line = np.argsort(y != y[-1], kind="stable")
+    for run in (0, most // 2, most):
+        sent, erased = codewords(code, 1, rng)[0], np.isin(np.arange(code.n), line[:erasures])
+        rest = rng.permutation(line[erasures + run :])
+        hit = np.isin(np.arange(code.n), [*line[: erasures + run], *rest[: most - run]])
+        assert_corrected(code, sent ^ hit * rng.integers(1, code.q, size=code.n), sent, erased)
+
+
+@every_family
+def test_a_code_pickles_at_any_time(spec, rng):
+    code = agcodec.load(f"{spec},interleave=2")
+    fresh, sent = pickle.dumps(code), codewords(code, 20, rng)
+    code.decode(code.encode(sent[:, : code.k], systematic=False), sent == 0, systematic=False)
+    for pickled in (fresh, pickle.dumps(code)):
+        assert_corrected(pickle.loads(pickled), corrupt(code, sent, code.t, 0, rng)[0], sent)
+
+
+@pytest.mark.parametrize("alpha", [4, 173])
+def test_a_dual_basis_that_is_not_the_standards_warns_and_keeps_its_words(alpha, rng):
+    keys = f"rs:q=256,modulus=391,alpha={alpha},n=255,k=223,first_root=112"
+    with pytest.warns(UserWarning, match="rs-ccsds") as caught:
+        code = agcodec.load(f"{keys},basis=ccsds-dual")
+    assert [warning.filename for warning in caught] == [__file__]
+    dual, message = dual_basis(alpha), rng.integers(256, size=223)
+    assert (code.encode(dual[message]) == dual[agcodec.load(keys).encode(message)]).all()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("spec", ["rs-ccsds", "rs-ccsds-e8", "rs-ccsds:alpha=x,interleave=5"])
+def test_the_standards_basis_does_not_warn(spec):
+    assert (agcodec.load(spec)._description.symbols == dual_basis(2)).all()

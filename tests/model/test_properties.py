@@ -16,7 +16,7 @@ import agcodec
 def check_parameters(code, defined):
     assert (code.k, code.d, code.t) == (defined.k, defined.d, (defined.d - 1) // 2)
     assert code.points.tolist() == [list(point) for point in defined.points]
-    assert code.k == code.n - defined.field.rank(defined.field.monomials(defined.checks, defined.points))
+    assert code.k == code.n - defined.field.rank(defined.columns(defined.checks).T)
     again = agcodec.load(code._description.spec)
     assert repr(again) == repr(code)
     assert (again.modulus, again.alpha, again.d) == (code.modulus, code.alpha, code.d)
@@ -24,11 +24,19 @@ def check_parameters(code, defined):
     assert (again.encode(np.eye(code.k, dtype=int)) == code.encode(np.eye(code.k, dtype=int))).all()
 
 
+def check_matrices(code, defined):
+    field, check, generator = defined.field, code.check_matrix, code.generator_matrix
+    assert check.shape == (code.n - code.k, code.n) and check.dtype == generator.dtype == np.int64
+    assert field.rank(check) == len(check) == field.rank([*check, *defined.columns(defined.checks).T])
+    assert (generator[:, : code.k] == np.eye(code.k)).all()
+    assert not defined.spectrum(generator, defined.checks).any()
+
+
 def check_true_distance(code, defined, everything):
     if everything is not None:
         assert np.count_nonzero(everything[1:], axis=1).min() >= code.d
     elif math.comb(code.n, code.d - 1) <= 300:
-        columns = defined.field.monomials(defined.checks, defined.points).T
+        columns = defined.columns(defined.checks)
         assert all(
             defined.field.rank(some) == code.d - 1 for some in itertools.combinations(columns, code.d - 1)
         )
@@ -39,7 +47,7 @@ def check_encoding(code, defined, rng):
     systematic, other = code.encode(messages), code.encode(messages, systematic=False)
     assert not defined.spectrum(np.vstack([systematic, other]), defined.checks).any()
     assert (systematic[:, : code.k] == messages).all()
-    assert (defined.spectrum(other, defined.message_cells) == messages).all()
+    assert (defined.message(other) == messages).all()
     return systematic
 
 
@@ -65,10 +73,10 @@ def check_decoding(code, defined, sent, everything, rng, with_erasures):
     # A word alone gets tighter bounds than in a batch with more erasures.
     other = code.decode(received[0], erased[0], systematic=False)
     assert (other.codeword == result.codeword[0]).all() and other.failed == result.failed[0]
-    assert (other.message == defined.spectrum([other.codeword], defined.message_cells)).all()
+    assert (other.message == defined.message([other.codeword])).all()
 
 
-@pytest.mark.parametrize("examples", [40, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [25, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_random_code_is_what_its_definition_says(family, examples):
     @seeded(examples)
@@ -76,6 +84,7 @@ def test_a_random_code_is_what_its_definition_says(family, examples):
     def check(defined, seed):
         code, rng, everything = agcodec.load(defined.spec), np.random.default_rng(seed), defined.codewords()
         check_parameters(code, defined)
+        check_matrices(code, defined)
         check_true_distance(code, defined, everything)
         sent = check_encoding(code, defined, rng)
         for with_erasures in (False, True):

@@ -20,6 +20,10 @@ SMALL_CODES = [
     "cyclic2d:q=8,zeros=[[2,2],[3,2],[2,3],[5,0]]",
     "rs:q=4,n=3,k=2",
     "rs-ccsds",
+    "rs:q=9,n=8,k=3,first_root=2,extended=true",
+    "hermitian:q=16,t=2,improved=true,k=9",
+    "hcrs:q=4,dimensions=3,m=5",
+    "cyclic:q=3,zeros=[[1,0,0,0],[0,0,0,0],[0,1,0,0],[0,0,1,0],[0,0,0,1],[1,1,1,0]],shorten=3",
 ]
 
 
@@ -28,13 +32,13 @@ def arrays(out):
     found = {}
     for title, body in re.findall(r"\n(\w[^\n]*) \(.* down\)\n((?:.+\n)+)", out):
         cells = found[title] = {}
-        for label, values in re.findall(r"(?m)^ *(-?\d*) \|(.*)", body):
+        for label, values in re.findall(r"(?m)^ *([-\d,]*) \|(.*)", body):
             if not label:
                 columns = list(map(int, values.split()))
                 continue
             for column, value in zip(columns, values.split(), strict=True):
                 if cell := re.fullmatch(r"(-?\d+)(.?)", value):
-                    cells[column, int(label)] = int(cell[1]), cell[2]
+                    cells[column, *map(int, label.split(","))] = int(cell[1]), cell[2]
     return found
 
 
@@ -84,6 +88,25 @@ def test_the_spectra_and_the_basis_belong_to_the_words(agcodec_run, spec):
             assert (
                 np.sum(field([np.prod(field([letters[v] ** int(e or 1) for v, e in t])) for t in terms])) == 0
             )
+
+
+def test_the_spectrum_in_three_dimensions(agcodec_run):
+    field = galois.GF(5, compile="python-calculate")
+    out = agcodec_run("trace hcrs:q=5,dimensions=3,t=2").out
+    shown = arrays(out)
+    assert "(i across, j,l down)" in out and re.search(r"(?m)^f2 = z \+", out)
+    errors = [(place, log) for place, log in logs(shown["Errors"]).items() if log >= 0]
+    assert len(errors) == 2 and len(shown["Spectrum of the errors"]) == 64
+    for cell, log in logs(shown["Spectrum of the errors"]).items():
+        terms = field([field(2) ** (value + int(np.dot(cell, place))) for place, value in errors])
+        assert np.sum(terms) == (0 if log < 0 else field(2) ** log)
+
+
+def test_punctured_symbols_are_traced_as_erasures(agcodec_run):
+    shown = arrays(agcodec_run("trace hermitian-64:puncture=3,interleave=2").out)
+    received = shown["Received word"]
+    assert [received[place][0] for place in marked(received, "-")] == [-1] * 3
+    assert len(marked(received, "!")) == 4 and logs(shown["Corrected word"]) == logs(shown["Codeword"])
 
 
 def test_the_papers_example(agcodec_run):
