@@ -6,7 +6,9 @@ CURVE_FIELD = 1 << 13
 POINT_SEARCH = 1 << 28
 """q² times the number of powers of y that are multiplied by x."""
 LENGTH = 1 << 18
-DIMENSIONS = 11
+DIMENSIONS = 8
+VOLUME = 1 << 16
+"""q^r, for a grid of r > 2 dimensions. Its weights, and so the steps of BMS, are a few times that."""
 FRAME = 1 << 24
 MATRIX = 1 << 27
 """The entries of a check or generator matrix."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 from ..model.field import Array
 from .options import add_code
-from .progress import progress
+from .progress import Pacer, progress
 from .symbols.output import output_format, write_words
 from .symbols.request import FORMATS, Request
 from .symbols.source import SymbolInput, open_seekable
@@ -54,11 +54,17 @@ def convert(
         with progress(args.command, source.size, "bytes") as advance:
 
             def batches() -> Iterator[Array]:
-                done = 0
+                done, pacer = 0, Pacer()
                 for words in source:
-                    yield step(words)
-                    advance(source.position - done)
-                    done = source.position
+                    for piece in pacer.pieces(len(words)):
+                        yield step(words[piece])
+                        share = (
+                            (source.position - done)
+                            * (piece.stop - piece.start)
+                            // (len(words) - piece.start)
+                        )
+                        advance(share)
+                        done += share
 
             count = write_words(args.target, batches(), q, lengths[1], args.packed)
     if titles := source.titles:

@@ -20,7 +20,7 @@ def _divisors(field: Field, r: int) -> Array:
     if field.q < 3:
         raise ValueError("k would be 0: the grid over GF(2) has one point")
     limits.check("the number of dimensions", r, limits.DIMENSIONS)
-    limits.check(f"q^{r}, which bounds the length n,", field.q**r, limits.LENGTH)
+    limits.check(f"q^{r}, which bounds the length n,", field.q**r, limits.LENGTH if r == 2 else limits.VOLUME)
     return np.asarray((np.indices((field.q - 1,) * r) + 1).prod(axis=0))
 
 

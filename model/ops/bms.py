@@ -213,7 +213,8 @@ class _Engine:
             cells.enter(w)
             voted, end = cells.needs_vote(w), w + 1
             # A live lane's multiplier is x^(room − 1) times row k. If it fails, its lead grows by its votes.
-            k, columns = curve.row(w - row_weights), curve.column(w - row_weights).clip(-1, _FAR)
+            k = curve.row(w - row_weights)
+            columns = np.minimum((w - row_weights - curve.row_weights[k]) // curve.a, _FAR)
             room = np.maximum(columns.astype(np.int16)[:, None] + 1 - self._sigma, 0) * (self._spare >= 0)
             votes = np.maximum(room - self._tau[self._slots[k]], 0)
             # No correctable word lets a lead grow too far, so such a lane is sure to pass.

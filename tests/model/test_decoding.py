@@ -240,7 +240,7 @@ def test_working_memory_does_not_grow_with_the_batch():
         "hermitian-4096",
         "hcrs:q=64,t=20",
         pytest.param("hcrs:q=512,t=170", marks=pytest.mark.slow),
-        pytest.param("hcrs:q=64,dimensions=3,t=8", marks=pytest.mark.slow),
+        pytest.param("hcrs:q=32,dimensions=3,t=8", marks=pytest.mark.slow),
         pytest.param("rs:q=65536,n=65535,k=64511", marks=pytest.mark.slow),
         pytest.param("rs:q=65521,n=65520,k=63472", marks=pytest.mark.slow),
         pytest.param("hermitian:q=4096,m=4063", marks=pytest.mark.slow),

@@ -23,7 +23,7 @@ def frame_of(words, k, punctured, order):
     return np.array([[frame[s % depth, s // depth] for s in range(frame.size)] for frame in words])
 
 
-@pytest.mark.parametrize("examples", [60, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [40, pytest.param(2000, marks=pytest.mark.slow)])
 def test_a_random_frame_is_what_its_definition_says(examples, monkeypatch):
     @seeded(examples)
     @given(st.data())

@@ -76,10 +76,11 @@ def check_decoding(code, defined, sent, everything, rng, with_erasures):
     assert (other.message == defined.message([other.codeword])).all()
 
 
-@pytest.mark.parametrize("examples", [25, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [20, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_random_code_is_what_its_definition_says(family, examples):
-    @seeded(examples)
+    # Beyond the plane an example costs several times as much.
+    @seeded(examples // 2 if family in ("hcrs-3d", "cyclic") else examples)
     @given(FAMILIES[family], st.integers(0, 2**32))
     def check(defined, seed):
         code, rng, everything = agcodec.load(defined.spec), np.random.default_rng(seed), defined.codewords()

@@ -280,7 +280,7 @@ PAST_A_LIMIT = {
     "grid checks": "hcrs:q=256,m=5000",
     "hermitian length": "hermitian:q=16384,m=1",
     "dimensions": "hcrs:q=3,m=3,dimensions=999999999",
-    "volume": "hcrs:q=128,m=3,dimensions=3",
+    "volume": "hcrs:q=64,m=3,dimensions=3",
     "frame": "rs-dvb:interleave=2^20",
     "grid length": "hcrs:q=1024,m=3",
     "curve length": "curve:q=8192,m=3,equation=y^33=x^2",
