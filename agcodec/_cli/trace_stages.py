@@ -73,7 +73,8 @@ class _Arrays:
         self._xs, self._x_of = np.unique(logs[:, 0], return_inverse=True)
         self._ys, y_of = np.unique(logs[:, 1:], axis=0, return_inverse=True)
         self._y_of = y_of.ravel()
-        shown = np.append(code.points.cells, code.known[: code.n - code.k])
+        checks = code.known[curve.column(code.known) < curve.period] if curve.period else code.known
+        shown = np.append(code.points.cells, checks[: code.n - code.k])
         if not systematic and code.n <= _MOST_CELLS:
             shown = np.append(shown, code.message_weights)
         self._i, self._j = np.arange(curve.column(shown).max() + 1), np.arange(curve.row(shown).max() + 1)

@@ -16,19 +16,40 @@ def extension(basis: Basis, spectrum: Array, given: Array) -> Array:
     """
     curve, field = basis.curve, basis.curve.field
     weights = np.setdiff1d(curve.non_gaps(len(spectrum) - 1), given)
-    # On a grid, only the first period is computed and read.
-    copies = curve.first_copies(len(spectrum)) if isinstance(curve, Grid) else None
-    first = weights if copies is None else weights[copies[weights] == weights]
-    rows, cells = curve.row(first).tolist(), spectrum.copy()
+    if isinstance(curve, Grid):
+        return _on_a_grid(curve, basis, spectrum, weights, given)
+    rows, cells = curve.row(weights).tolist(), spectrum.copy()
     registers = _registers(basis, set(rows))
-    for weight, row in zip(first.tolist(), rows, strict=True):
+    for weight, row in zip(weights.tolist(), rows, strict=True):
         lags, taps = registers[row]
         # A tap that reaches below weight 0 is zero, so it may read anything.
-        window = weight - lags if copies is None else copies.take(weight - lags, mode="clip")
-        cells[weight] = field.dot(taps, cells.take(window, axis=0, mode="clip"))
-    if copies is not None:
-        cells[weights] = cells[copies[weights]]
+        cells[weight] = field.dot(taps, cells.take(weight - lags, axis=0, mode="clip"))
     return cells
+
+
+def _on_a_grid(grid: Grid, basis: Basis, spectrum: Array, wanted: Array, given: Array) -> Array:
+    """The same from one period of each row.
+
+    The rows that have a polynomial read only each other. A later row reads only earlier ones, so
+    it is filled all at once.
+    """
+    lanes, rows = len(basis.taps), np.arange(grid.row(wanted).max(initial=0) + 1)
+    period = grid.weight(np.arange(grid.period), np.arange(max(lanes, len(rows)))[:, None])
+    copies = grid.first_copies(max(len(spectrum), period.max() + 1))
+    cells = np.pad(spectrum, ((0, len(copies) - len(spectrum)), (0, 0)))
+    missing, registers = ~np.isin(period, given), _registers(basis, set(rows.tolist()))
+    early = np.sort(period[:lanes][missing[:lanes]])
+    early = early if len(rows) > lanes else early[early < len(spectrum)]
+    for weight, row in zip(early.tolist(), grid.row(early).tolist(), strict=True):
+        lags, taps = registers[row]
+        cells[weight] = grid.field.dot(taps, cells[copies.take(weight - lags, mode="clip")])
+    for row in rows[lanes:]:
+        (lags, taps), weights = registers[row], period[row, missing[row]]
+        cells[weights] = grid.field.dot(
+            cells[copies.take(weights - lags[:, None], mode="clip")], taps[:, None]
+        )
+    cells[wanted] = cells[copies[wanted]]
+    return cells[: len(spectrum)]
 
 
 def _registers(basis: Basis, rows: set[int]) -> dict[int, tuple[Array, Array]]:

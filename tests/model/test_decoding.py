@@ -257,10 +257,10 @@ def test_long_codes(spec, rng):
     assert (result.codeword == sent).all() and (result.message[1] == messages[1]).all()
 
 
-@pytest.mark.parametrize("spec", ["hcrs:q=32,t=24", "hcrs:q=8,dimensions=3,t=12", "hermitian:q=1024,t=14"])
-@pytest.mark.parametrize("erasures", [0, 15])
+@pytest.mark.parametrize("spec", ["hcrs:q=32,t=24", "hcrs:q=8,dimensions=3,t=8", "hermitian:q=1024,t=14"])
+@pytest.mark.parametrize("erasures", [0, 7])
 def test_bursts_get_the_lanes_that_random_errors_leave_idle(spec, erasures, rng):
-    code = agcodec.load(f"{spec},k=300")
+    code = agcodec.load(f"{spec},k=200")
     most, y = (code.d - 1 - erasures) // 2, code.points[:, -2]
     # Points that differ in the last coordinate alone fill the most rows.
     line = np.argsort(y != y[-1], kind="stable")

@@ -93,6 +93,10 @@ SEEDS = {
         b"curve:q=13,equation=y^2=x^3+2x+a^3,k=4",
         b"hcrs:q=\\mathbb{F}_{9},m=5,alpha=3",
         b"cyclic2d:q=8,zeros=[(0,0),(1,-1)]",
+        b"cyclic:q=4,zeros=[(0,0,0),(1,-1,2)],shorten=2",
+        b"hcrs:q=4,dimensions=3,t=1,k=9",
+        b"hermitian-64:t=2,improved=true,puncture=[0,2],order=reversed,interleave=3",
+        b"rs:gfpoly=0x13,fcr=1,prim=2,nroots=4,pad=3,extended=true,puncture=1",
         b"rs:q=256,modulus=9'h187,n=20,k=10,first_root=112,root_step=11,basis=ccsds-dual",
     ],
     toml: [
