@@ -35,12 +35,15 @@ class StorePlan:
     """Whether reading stays `release` beats behind a source that may pause."""
     wait: int
     """The clocks by which the release is put off, so that a late source causes no gap."""
+    spacing: int
+    """For the same reason, the least clocks between the starts of two words; or 0."""
 
     @property
     def cost(self) -> tuple[float, int]:
         context = sum(self.source.context.values())
         luts = 8 + 4 * bits(self.slots) + (ram_cost(self.slots, context)[0] if context else 0)
         luts += sum(3 + 1.6 * bits(span) for span in timer_spans(self.wait, self.source.beats))
+        luts += 3 + 1.6 * bits(self.spacing) if self.spacing else 0
         if self.addressing is None:
             return luts, 0
         memory, blocks = self.addressing.cost
@@ -86,12 +89,13 @@ class Reading:
             for name, source in sources.items()
         }
         """For each source, from when on it lets the first beat be issued, and all others follow it."""
-        waits = dict.fromkeys(sources, 0)
+        waits, spacings = dict.fromkeys(sources, 0), dict.fromkeys(sources, 0)
         pacer = max((name for name in sources if not needed[name]), key=self.ready.__getitem__, default=None)
         if pacer and any(needed.values()):
             clocks, due = sources[pacer].clocks, max(self.ready.values()) - _RELEASE_LATENCY
             releases[pacer] = int(np.searchsorted(clocks, due, side="right")) - 1
             waits[pacer] = due - int(clocks[releases[pacer]])
+            spacings[pacer] = interval if interval > self.beats else 0
             follows[pacer] &= releases[pacer] < len(clocks) - 1
         self.issued = max(*self.ready.values(), not_before + 1) + np.arange(self.beats)
         """For each beat, the clock on which the counters point at it."""
@@ -114,6 +118,7 @@ class Reading:
                 needed[name],
                 follows[name],
                 waits[name],
+                spacings[name],
             )
 
     def _release(self, source: Schedule, layout: Layout, needed: int, follows: bool, early: bool) -> int:

@@ -53,9 +53,13 @@ class Store(wiring.Component):
             there = Cat(counter == int(at) for counter, at in zip(beat.counters, place, strict=True)).all()
             releasing = logic.wire(i.valid & there, "releasing")
         due = timer(logic, "release_wait", releasing, plan.wait, plan.source.beats)
+        resting = Signal(name="resting") if plan.spacing else Const(0)
+        if plan.spacing:
+            rested = loop(logic, "rest", [plan.spacing - 1], resting).final
+            m.d.sync += resting.eq(self.take | (resting & ~rested))
         m.d.comb += [
             i.room.eq(tally(logic, "vacant", plan.slots, freed, i.claim, start=plan.slots)),
-            self.released.eq(tally(logic, "unread", plan.slots, due, self.take)),
+            self.released.eq(tally(logic, "unread", plan.slots, due, self.take) & ~resting),
             self.behind.eq(self._behind(logic, releasing, ending) if plan.follows else 1),
         ]
         if plan.addressing:
