@@ -1,0 +1,79 @@
+"""From the remainders of the rows to the parity symbols, as a sequence of dot products. Plain Python.
+
+Wanted is the word e on the parity points whose rows have the same remainders R. Take the fibres in
+the order of the wire. One with h parity points lies among the check places of the first h rows, so
+their sums over it follow from R and from the fibres before. These h sums give its h symbols. They
+also give its other sums, and each of those is kept, as its difference from R, for later fibres.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.field import Array
+from ...model.linear import invert, row_reduce
+from ..block import BLANK
+from .rows import Rows
+
+Vector = tuple[str, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """The `addend`, a cell of the input, plus the dot product of `coefficients` and the vector `reads`."""
+
+    addend: int
+    reads: Vector | None
+    coefficients: Array
+    writes: tuple[Vector, int] | None = None
+    """The element that takes the result."""
+    position: int = BLANK
+    """Otherwise, the parity symbol that it is."""
+
+
+def equations(rows: Rows, taps: Array) -> list[Equation]:
+    """In an order that needs little storage and seldom waits. Row j has a remainder of taps[j] cells."""
+    field, checks, fibres = rows.code.field, rows.checks.tolist(), int(rows.checks[0])
+    remainders = np.where(np.arange(fibres)[:, None] < taps, rows.sums[::-1][:fibres], BLANK).tolist()
+    carried = [_carried(rows, row) for row in range(rows.count)]
+    found, symbols = _origin(rows), list[Equation]()
+    for m in reversed(range(fibres)):
+        fibre = len(rows.slots) - 1 - m
+        slots = np.flatnonzero(rows.slots[fibre] >= rows.code.k)
+        slots = slots[np.argsort(rows.slots[fibre, slots])]
+        height, sums, weights = len(slots), ("sums", m), rows.weights[fibre % len(rows.weights)][:, slots]
+        found += [Equation(remainders[m][j], ("row", j), carried[j][m], (sums, j)) for j in range(height)]
+        # The symbols of the fibre before fill the wait for these sums.
+        found += symbols
+        solution = invert(field, weights[:height])
+        others = field.neg(field.dot(weights[:, :, None], solution[None], axis=1))
+        for j in range(height, rows.count):
+            found.append(Equation(remainders[m][j], sums, others[j], (("row", j), m - checks[j])))
+        symbols = [
+            Equation(BLANK, sums, line, position=position)
+            for line, position in zip(solution, rows.slots[fibre, slots].tolist(), strict=True)
+        ]
+    return found + symbols
+
+
+def _carried(rows: Rows, row: int) -> Array:
+    """Indexed [check place, element]: what the row's differences, and then the origin, add there."""
+    field, checks = rows.code.field, int(rows.checks[row])
+    matrix = field.power(rows.roots(row)[:, None], np.arange(rows.checks[0]))
+    if rows.origin is not None:
+        matrix = np.hstack([matrix, np.eye(checks, 1, dtype=field.dtype)])
+    return row_reduce(field, matrix)[0][:, checks:]
+
+
+def _origin(rows: Rows) -> list[Equation]:
+    """Puts what the origin adds to each row's first check into the last element of the row's vector."""
+    if rows.origin is None:
+        return []
+    cells, nothing = rows.sums[0].tolist(), rows.code.field.zeros(0)
+    places = [(("row", j), int(rows.checks[0] - checks)) for j, checks in enumerate(rows.checks)]
+    if np.array_equal(rows.origin, np.eye(rows.count)):
+        return [Equation(cell, None, nothing, place) for cell, place in zip(cells, places, strict=True)]
+    loads = [Equation(cell, None, nothing, (("origin", 0), j)) for j, cell in enumerate(cells)]
+    return loads + [Equation(BLANK, ("origin", 0), rows.origin[j], place) for j, place in enumerate(places)]
