@@ -37,11 +37,14 @@ class StorePlan:
     """The clocks by which the release is put off, so that a late source causes no gap."""
     spacing: int
     """For the same reason, the least clocks between the starts of two words; or 0."""
+    awaited: bool
+    """Whether the last beat to be read may have to wait for the source's context."""
 
     @property
     def cost(self) -> tuple[float, int]:
         context = sum(self.source.context.values())
         luts = 8 + 4 * bits(self.slots) + (ram_cost(self.slots, context)[0] if context else 0)
+        luts += self.awaited * (3 + 2 * bits(self.slots))
         luts += sum(3 + 1.6 * bits(span) for span in timer_spans(self.wait, self.source.beats))
         luts += 3 + 1.6 * bits(self.spacing) if self.spacing else 0
         if self.addressing is None:
@@ -57,6 +60,7 @@ class Reading:
     `early`: sources whose context is wanted with the first beat, not just with the last.
     `late`: sources that are not waited for until the first beat that has one of their cells.
     Reading still starts no sooner than lets it reach them without a pause, if no source pauses.
+    `patient`: the last beat may wait for a steady source's context, as long as the rate allows.
     `not_before`: when the sink has room at the latest, if that can be after the cells are there.
     `spare`: words to hold beyond those that the schedule needs.
     """
@@ -70,6 +74,7 @@ class Reading:
         follow: bool = False,
         early: Collection[str] = (),
         late: Collection[str] = (),
+        patient: bool = False,
         not_before: int = 0,
         spare: int = 0,
     ) -> None:
@@ -84,6 +89,13 @@ class Reading:
             name: self._release(source, layouts[name], needed[name], follows[name], name in early)
             for name, source in sources.items()
         }
+        awaited = set()
+        for name, source in sources.items():
+            if patient and source.steady and name not in late:
+                sooner = self._release(source, layouts[name], 0, False, name in early, interval - self.beats)
+                if sooner < releases[name]:
+                    releases[name] = sooner
+                    awaited.add(name)
         self.ready = {
             name: int(source.clocks[releases[name]]) + _RELEASE_LATENCY - needed[name]
             for name, source in sources.items()
@@ -104,6 +116,8 @@ class Reading:
                 behind = np.minimum(np.arange(self.beats) + releases[name], source.beats - 1)
                 wait = source.clocks[behind] + _RELEASE_LATENCY - self.issued
                 self.issued += np.maximum.accumulate(np.maximum(wait, 0))
+            if name in awaited:
+                self.issued[-1] = max(self.issued[-1], source.last + _RELEASE_LATENCY)
         self.stores = {}
         for name, source in sources.items():
             # A word gives up its place two clocks after its last beat is issued.
@@ -119,15 +133,18 @@ class Reading:
                 follows[name],
                 waits[name],
                 spacings[name],
+                name in awaited,
             )
 
-    def _release(self, source: Schedule, layout: Layout, needed: int, follows: bool, early: bool) -> int:
+    def _release(
+        self, source: Schedule, layout: Layout, needed: int, follows: bool, early: bool, pause: int = 0
+    ) -> int:
         last = source.beats - 1
         if not layout.size or (early and source.context):
             return last
         written, read = layout.writes.beat, layout.reads.beat - needed
         if source.context or follows:
-            written, read = np.append(written, last), np.append(read, self.beats - 1 - needed)
+            written, read = np.append(written, last), np.append(read, self.beats - 1 - needed + pause)
         if follows:
             return int(np.clip((written - read).max(), 0, last))
         if not source.steady:

@@ -62,6 +62,9 @@ class Store(wiring.Component):
             self.released.eq(tally(logic, "unread", plan.slots, due, self.take) & ~resting),
             self.behind.eq(self._behind(logic, releasing, ending) if plan.follows else 1),
         ]
+        if plan.awaited:
+            whole = tally(logic, "whole_words", plan.slots, logic.pulse(i.last, 1, "ended"), ending)
+            m.d.comb += self.behind.eq(whole | ~self.final)
         if plan.addressing:
             banks = self._banks(logic, plan.addressing, beat, write_slot, read_slot)
             m.d.comb += self.cells.eq(Cat(self._lanes(logic, banks)))

@@ -129,7 +129,14 @@ class OutputPlan(Block):
         sources = {name: block.output for name, block in self.inputs.items()}
         order, early = in_beats(cells, ports.lanes), () if cut_through or flowing else sources
         self.reading = Reading(
-            sources, order, interval, follow=flowing, early=early, late=tuple(late), spare=spare
+            sources,
+            order,
+            interval,
+            follow=flowing,
+            early=early,
+            late=tuple(late),
+            patient=cut_through,
+            spare=spare,
         )
         clocks = self.reading.issued + self.reading.latency + 1
         self.output = Schedule(order, ports.symbol_bits, int(clocks[0]), clocks)

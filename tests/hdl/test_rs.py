@@ -138,13 +138,14 @@ def check_decoder(code, plan, count=12, punctured=()):
     words, erased, sent = received_words(code, count, plan.ports.erasures, list(punctured))
     result = code.decode(words, erased)
     changed = (result.codeword != words)[:, sent].sum(axis=1)
+    kept = sent[: np.count_nonzero(plan.body.output.order >= 0)]
     beats = beats_of(words[:, sent], plan.ports.lanes, erased[:, sent] if plan.ports.erasures else None)
     runs = play(plan, beats, count)
     for found, _ in runs:
         assert [(beat.failed, beat.errors) for _, beat, *_ in found] == list(
             zip(result.failed, changed, strict=True)
         )
-        for (symbols, *_), word, failed in zip(found, result.codeword[:, sent], result.failed, strict=True):
+        for (symbols, *_), word, failed in zip(found, result.codeword[:, kept], result.failed, strict=True):
             assert symbols == word.tolist() or (failed and plan.body.cut_through)
     check_timing(plan, runs[0][0])
     if plan.clocks_per_word == len(beats) // count:
@@ -155,6 +156,7 @@ def check_decoder(code, plan, count=12, punctured=()):
 DECODERS = [
     ("q=16,n=15,k=11", {}),
     ("q=16,n=15,k=11", {"cut_through": True, "erasures": True}),
+    ("q=16,n=13,k=7", {"cut_through": True, "output": "message"}),
     ("q=16,n=13,k=8,first_root=3,root_step=2", {"clocks": 3}),
     ("q=16,n=14,k=10,first_root=1", {"lanes": 4, "cut_through": True}),
     ("q=16,n=11,k=7", {"lanes": 3, "erasures": True}),
