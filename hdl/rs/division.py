@@ -29,6 +29,13 @@ def divide(
     shifting, dividing = roots.checks - extended, 1 if message is None else message
     idle, restart = ~Value.cast(dividing), first if message is None else 0
 
+    def load(register: Value, value: Value, clear: Any) -> None:
+        # In this order the clear joins the reset, and costs no LUT for each bit.
+        with m.If(step & clear):
+            m.d.sync += register.eq(0)
+        with m.Elif(step):
+            m.d.sync += register.eq(value)
+
     # The feedback has registers of its own, so the rest runs one multiplication behind.
     feedback = [Signal(gf.width, name=f"feedback_{lane}") for lane in range(lanes)]
     behind = [Signal(gf.width, name=f"behind_{at}") for at in range(roots.checks)]
@@ -37,24 +44,21 @@ def divide(
         logic.wire(gf.add(product, rest), f"remainder_{at}")
         for at, (product, rest) in enumerate(zip(products, behind, strict=True))
     ]
-    loaded = [Mux(restart, 0, rest) for rest in remainder[lanes:]] + [gf.zero] * min(lanes, roots.checks)
+    loaded = [(rest, restart) for rest in remainder[lanes:]] + [(gf.zero, 0)] * min(lanes, roots.checks)
     if extended:
         # The last symbol is a sum by Horner's rule, and joins the others only to be shifted out.
         moved = scaled(logic, roots.field, roots.power(roots.first * lanes), remainder[-1], "last_symbol")
-        loaded[-1] = Mux(first | idle, 0, moved)
+        loaded[-1] = moved, first | idle
         if shifting >= lanes:
-            loaded[shifting - lanes] = Mux(dividing, 0, remainder[-1])
+            loaded[shifting - lanes] = remainder[-1], dividing
 
     # Zeros ahead of the message make it end with a full beat.
     late = [logic.register(cell, f"late_{at}", enable=step) for at, cell in enumerate(cells[lanes - lag :])]
     tops = remainder[:shifting] + [gf.zero] * lanes
-    sums = [
-        Mux(idle | (first & (lane < lag)), 0, gf.add(cell, Mux(restart, 0, tops[lane])))
-        for lane, cell in enumerate([*late, *cells[: lanes - lag]])
-    ]
-    with m.If(step):
-        m.d.sync += [register.eq(value) for register, value in zip(behind, loaded, strict=True)]
-        m.d.sync += [register.eq(value) for register, value in zip(feedback, sums, strict=True)]
+    for lane, cell in enumerate([*late, *cells[: lanes - lag]]):
+        load(feedback[lane], gf.add(cell, Mux(restart, 0, tops[lane])), idle | (first & (lane < lag)))
+    for register, (value, clear) in zip(behind, loaded, strict=True):
+        load(register, value, clear)
     return remainder
 
 

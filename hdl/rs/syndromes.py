@@ -21,8 +21,10 @@ def horner(logic: Logic, field: Any, ratio: Any, term: Value, valid: Value, last
     gf = Arithmetic(logic, field)
     partial = Signal(gf.width, name=f"{name}_so_far")
     total = logic.wire(gf.add(scaled(logic, field, ratio, partial, f"{name}_moved"), term), f"{name}_next")
-    with logic.m.If(valid):
-        logic.m.d.sync += partial.eq(Mux(last, 0, total))
+    with logic.m.If(last):
+        logic.m.d.sync += partial.eq(0)
+    with logic.m.Elif(valid):
+        logic.m.d.sync += partial.eq(total)
     return logic.register(total, name)
 
 
