@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from ...model.field import Array, Field
 from ..target import bits, element_width, inverse_latency, inverts_by_norm
 from .logic import Logic, tree
+from .parity import grouped
 from .tables import lookup, table
 
 
@@ -110,7 +111,21 @@ class Arithmetic:
 
     def linear(self, images: ArrayLike, x: Value, *addends: Value) -> Value:
         """The map over GF(p) that takes digit i of x to `images[i]`."""
-        return self.scale([self.const(image) for image in np.asarray(images)], x, *addends)
+        columns = np.asarray(images).tolist()
+        if self._p != 2:
+            return self.scale([self.const(image) for image in columns], x, *addends)
+        rows = tuple(tuple(j for j, image in enumerate(columns) if image >> i & 1) for i in range(self.width))
+        terms = grouped(rows, len(addends))
+        sums = {
+            group: Cat(x[bit] for bit in group).xor() if len(group) > 1 else x[group[0]]
+            for row in terms
+            for group in row
+        }
+        parities = (
+            Cat(*(sums[group] for group in row), *(addend[i : i + 1] for addend in addends)).xor()
+            for i, row in enumerate(terms)
+        )
+        return self._logic.wire(Cat(parities), "product")
 
     def times(self, constant: ArrayLike, x: Value, *addends: Value) -> Value:
         """constant·x, plus the addends."""
