@@ -65,7 +65,8 @@ class Scope:
             if node.op == "wire" and fed[index] == reads == 1 and node.name not in ("clk", "rst"):
                 continue
             depth = 1 + max((depths.get(source, 0) for source in node.sources()), default=0)
-            if node.name or node.op in STATE or reads > 1 or depth > _DEEPEST:
+            repeats = reads > 1 and (node.op, node.width, depth) != ("~", 1, 1)
+            if node.name or node.op in STATE or repeats or depth > _DEEPEST:
                 wanted.append(index)
             else:
                 depths[index] = depth

@@ -42,8 +42,8 @@ def _fields(name: str, shape: Any, start: int, width: int) -> Iterator[tuple[str
 
 class _Lowering:
     def __init__(self, design: Any, inner: Any) -> None:
-        self.top, self.inner = design, inner
-        ports = {name: (getattr(design, name), None) for name in design.signature.members}
+        flat = {"_".join(map(str, keys)): Value.cast(x) for keys, _, x in design.signature.flatten(design)}
+        self.ports = ports = {name: (signal, None) for name, signal in flat.items() if len(signal)}
         self.design = Fragment.get(design, None).prepare(ports=ports, hierarchy=("top",))
         self.source = _nir.Netlist()
         self.emitter = _Emitter(self.source, self.design)
@@ -85,7 +85,7 @@ class _Lowering:
             if wire.attributes.get("table"):
                 join_planes(wire, cells.nodes, cells.add)
         ports |= {name: (True, resolve(cells.same, bits)) for name, bits in source.top.ports_o.items()}
-        ports = {name: ports[name] for name in ("clk", "rst", *self.top.signature.members) if name in ports}
+        ports = {name: ports[name] for name in ("clk", "rst", *self.ports) if name in ports}
         order = sorted(cells.nodes, key=lambda index: self.ranks.get(index, float("inf")))
         return Netlist(self.paths, {at: cells.nodes[at] for at in order}, ports, self.pins, self.summaries)
 
