@@ -72,8 +72,10 @@ class Logic:
         """`clear` loads zero in place of the value. It and `enable` cost no LUT for each bit."""
         shape = Value.cast(value).shape() if width is None else width
         signal = Signal(shape, name=name, reset_less=not reset)
-        loaded = value if clear is None else Mux(clear, 0, value)
-        self.m.d.sync += signal.eq(loaded if enable is None else Mux(enable, loaded, signal))
+        if enable is not None:
+            # Above the enable, the clear can join the reset at the flip-flop's one pin for both.
+            value, clear = Mux(enable, value, signal), None if clear is None else clear & enable
+        self.m.d.sync += signal.eq(value if clear is None else Mux(clear, 0, value))
         return signal
 
     def delay(
