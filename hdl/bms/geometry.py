@@ -146,23 +146,36 @@ class Geometry:
     def voted(self) -> Array:
         return np.asarray(~self.given & ~self.repeats)
 
+    @property
+    def _heaviest_coordinate(self) -> int:
+        return max(self.curve.coordinate_weights) if self.curve.a > 1 else 0
+
+    @property
+    def border_reach(self) -> int:
+        """How far a monomial of the footprint, times any two coordinates, can pass every grown lead."""
+        return sum(sorted(self.curve.coordinate_weights)[-2:]) - self.curve.a if self.curve.a > 1 else 0
+
     @cached_property
-    def last_needed(self) -> int:
-        """After this weight, two correctable words that agree so far agree for good."""
-        weights = self.curve.non_gaps(self.curve.a * self.code.d + int(self._row_weights.max()))
-        return int(weights[self.curve.nu(weights) < self.code.d].max())
+    def early_stop(self) -> tuple[int, int]:
+        """What a word with a closed border must still pass: a weight, and a lead to try on its footprint.
 
-    @property
-    def heaviest_coordinate(self) -> int:
-        """The weight of the last coordinate, or 0 if there is only x."""
-        return self.curve.coordinate_weights[-1] if self.curve.a > 1 else 0
+        Its basis then belongs to a second error word, which may lie off the curve. The two first differ
+        at a monomial with fewer than d divisors. Trying the curve's own equation keeps the word on the
+        curve, where such monomials can be far lighter.
+        """
+        curve, d, coordinate = self.curve, self.code.d, self._heaviest_coordinate
+        weights = curve.non_gaps(curve.a * d + int(self._row_weights.max()))
+        on_curve = int(weights[curve.nu(weights) < d].max()), int(self._row_weights.max()) + coordinate
+        anywhere = max(coordinate, curve.a) * (d - 2), int(self.weights.max())
+        return anywhere if anywhere[0] <= max(on_curve) else on_curve
 
-    @property
-    def first_lead(self) -> int:
-        """The heaviest row that is a lane or borders on a footprint."""
-        if self.lanes == self.curve.a:
-            return int(self.weights.max())
-        return int(self.weights[~self.corners].max(initial=0)) + self.heaviest_coordinate
+    @cached_property
+    def same_product(self) -> Array:
+        """Indexed [w mod a, lane]: whether a lane's lead times its multiplier is the same monomial as
+        the lane's before, without help from the curve's equation."""
+        curve = self.curve
+        powers = curve.powers(np.arange(curve.a)[:, None] - self.weights) + curve.powers(self.weights)
+        return np.insert((powers[:, 1:] == powers[:, :-1]).all(axis=2), 0, False, axis=1)
 
     @cached_property
     def point_values(self) -> tuple[Array, Array, Array]:

@@ -164,7 +164,7 @@ def assert_extends(code, order, taps, errors):
 
 def check_engine(spec, erasures, count, folder, variant=-1):
     code = agcodec.load(spec)._description
-    plan = list(sequenced_plans(code, erasures, code.n, True))[variant]
+    plan = list(sequenced_plans(code, erasures, 1, True))[variant]
     errors, erased = correctable_words(code, erasures, count)
     # Two hopeless words go among them, of which one has all its flags set.
     noise = code.field.array(np.random.default_rng(2).integers(code.field.q, size=(code.n, 2)))
@@ -180,7 +180,7 @@ def check_engine(spec, erasures, count, folder, variant=-1):
 
 CODES = [
     ("hermitian-64", False),
-    ("hermitian:q=16,t=3", True),
+    ("hermitian:q=16,t=4", True),
     ("hermitian:q=9,m=11", True),
     ("rs:q=16,n=15,k=9,first_root=3", True),
     ("rs:q=8,n=7,k=6", False),

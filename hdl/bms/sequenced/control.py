@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from amaranth import Cat, Const, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...lib.logic import Logic, increment
-from ...lib.tables import lookup_all
+from ...lib.tables import table
+from ...target import bits
 from .parts import Layouts
 
 
@@ -83,12 +83,20 @@ class Control(wiring.Component):
             m.d.sync += index.eq(0)
         with m.Elif(self.solve):
             m.d.sync += index.eq(increment(index))
-        tables = {"weight": steps, "column": steps // a, "residue": steps % a, "final": steps == steps[-1]}
-        tables |= {"given": geometry.given, "voted": geometry.voted, "repeats": geometry.repeats}
-        tables["may_stop"] = (
-            (steps > geometry.last_needed) if self._layouts.timing.stops_early else np.zeros_like(steps)
-        )
-        upcoming = Signal(self._layouts.step, reset_less=True)
-        m.d.sync += [upcoming[name].eq(x) for name, x in lookup_all(logic, tables, [index], "steps").items()]
+        layout, tables = self._layouts.step, self._layouts.timing.step_tables
+        if not self._layouts.timing.step_table_luts:
+            rows = sum(values.astype(object) << layout[name].offset for name, values in tables.items())
+            port = logic.memory("steps", len(steps), layout.size, list(rows), block=True).read_port()
+            m.d.comb += port.addr.eq(index)
+            fields = {name: layout(port.data)[name] for name in tables}
+        else:
+            fields = {
+                name: logic.register(table(logic, values, [index], name), f"next_{name}")
+                for name, values in tables.items()
+            }
+        if "column" not in tables:
+            fields |= {"residue": fields["weight"], "column": fields["weight"] >> bits(a)}
+        upcoming = Signal(layout, reset_less=True)
+        m.d.sync += [upcoming[name].eq(value) for name, value in fields.items()]
         m.d.comb += self.next_step.eq(upcoming)
         m.d.comb += self.step.eq(logic.register(upcoming, "current_step", enable=self.start))

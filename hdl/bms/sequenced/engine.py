@@ -55,6 +55,7 @@ class SequencedEngine(wiring.Component):
         feed(vote, window, "winner", given=inlet.o, address=passes.window_address)
         feed(control, scanner, "start", "mode", "step", read_next=control.read)
         feed(update, scanner, "top", "pending", "tau", "has_g", "budget", ready=passes.ready)
+        feed(stop, scanner, "closed")
         feed(scanner, passes, "job", "valid", mode=control.mode, step=control.step)
         feed(update, passes, "update", "factor", window=window.o)
         feed(passes, vote, "result", start=control.start, open=control.voting)
@@ -62,7 +63,7 @@ class SequencedEngine(wiring.Component):
         mode = logic.delay(control.mode.as_value(), 2, "update_mode")
         feed(passes, update, "result", "factor_lane", winner=vote.winner, hold=control.hold, mode=mode)
         feed(scanner, update, "lane", "partner", job_lane=scanner.job.lane)
-        feed(update, stop, "growth", mode=control.mode, step=control.step)
+        feed(update, stop, "growth", start=control.start, mode=control.mode, step=control.step)
         feed(self.o, control, "room", stop=stop.o, window_busy=window.busy, updates_waiting=update.waiting)
         feed(control, self.o, "claim", cells=passes.taps)
         feed(

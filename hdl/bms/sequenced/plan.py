@@ -11,7 +11,7 @@ import numpy as np
 
 from ....model.description import Description
 from ....model.field import Array
-from ...target import bits, element_width, multiplier_luts, ram_cost
+from ...target import bits, ceil_div, element_width, multiplier_luts, ram_cost, rom_cost
 from ..engine import LEAD, BasisOrder, EnginePlan
 from ..geometry import Geometry
 from .timing import SCAN, Timing
@@ -22,7 +22,7 @@ _MOST_WORK = 1 << 24
 """Of steps times lanes times columns."""
 _SAMPLE_WORK = 1 << 16
 """Of steps times lanes, over all the words that measure the typical time."""
-_MARGIN = 1.02
+_MARGIN = 1.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +72,10 @@ class SequencedPlan:
         geometry, code, rng = self._geometry, self._geometry.code, np.random.default_rng(0)
         # With fewer errors the polynomials are shorter, but fewer lanes are sure to pass.
         t = geometry.most_errors()
-        counts = sorted({t, max(t - 1, 0), 7 * t // 8, 3 * t // 4, t // 2})
-        each = min(max(_SAMPLE_WORK // (len(counts) * len(geometry.steps) * geometry.lanes), 1), 24)
-        errors = code.field.zeros(code.n, len(counts) * each)
-        for word, count in enumerate(np.repeat(counts, each)):
-            errors[rng.choice(code.n, count, replace=False), word] = rng.integers(1, code.field.q, count)
-        clocks = self.clocks(errors).reshape(len(counts), each)
+        counts = sorted({max(t - fewer, 0) for fewer in (0, 1, 2, 3, 4, 6, t // 8, t // 4)})
+        each = min(max(_SAMPLE_WORK // (len(counts) * len(geometry.steps) * geometry.lanes), 1), 32)
+        ranks = rng.random((code.n, len(counts) * each)).argsort(axis=0)
+        clocks = self.timing.usual_clocks(ranks < np.repeat(counts, each)).reshape(len(counts), each)
         typical = _MARGIN * (clocks.mean(axis=1) + 2 * clocks.std(axis=1) / each**0.5).max()
         return max(0, self.latency - int(typical) - 1)
 
@@ -90,18 +88,27 @@ class SequencedPlan:
         shapes += [(depth, width * min(banks, geometry.lanes - at)) for at in range(0, geometry.lanes, banks)]
         if geometry.products.term_forms:
             shapes.append((1 << bits(int(geometry.products.lags.max()) + 1), width))
+        tables = [(self.timing.step_table_luts, 0 if self.timing.step_table_luts else 1)]
         if geometry.erasures:
             shapes.append((1 << bits(geometry.most_erasures), bits(geometry.code.n)))
-        return [ram_cost(*shape) for shape in shapes]
+            _, kinds, values = geometry.point_values
+            tables += [rom_cost(len(kinds), width), rom_cost(values.size, width * (geometry.lanes > 1))]
+        return tables + [ram_cost(*shape) for shape in shapes]
 
     @property
     def luts(self) -> float:
-        geometry, field = self._geometry, self._geometry.code.field
-        return (
-            2 * len(geometry.tap_lanes) * multiplier_luts(field, True)
-            + 600
-            + sum(x for x, _ in self._memories)
-        )
+        """The datapath and the memories are counted. The control is fitted to synthesis."""
+        geometry, field, a = self._geometry, self._geometry.code.field, self._geometry.curve.a
+        width, multiplier, uneven = element_width(field), multiplier_luts(field), bool(a & (a - 1))
+        luts = 2 * len(geometry.tap_lanes) * (multiplier_luts(field, True) + width / 2)
+        luts += 100 + 30 * (bits(geometry.columns) + bits(geometry.lanes)) + 2.4 * multiplier + 12 * width
+        luts += 2.5 * bits(a * geometry.columns) * ceil_div(geometry.lanes, self.timing.banks_per_ram)
+        luts += 15 * len(geometry.products.term_forms) + uneven * (70 + a / 2)
+        if self.timing.stops_early:
+            luts += 60 + 9 * bits(geometry.steps[-1]) * (1 + geometry.erasures / 2) * (1 + uneven / 3)
+        if geometry.erasures:
+            luts += 40 + multiplier + 3 * geometry.lanes
+        return luts + sum(x for x, _ in self._memories)
 
     @property
     def block_rams(self) -> int:
@@ -126,10 +133,15 @@ def _variants(code: Description, erasures: bool) -> tuple[SequencedPlan, ...]:
         return ()
     if len(geometry.steps) * geometry.lanes * geometry.columns > _MOST_WORK:
         return ()
-    stops = (False, True) if geometry.last_needed < geometry.last_failure else (False,)
+    stops = (False, True) if max(geometry.early_stop) < geometry.last_failure else (False,)
     return tuple(SequencedPlan(Timing(geometry, stops_early)) for stops_early in stops)
 
 
 def sequenced_plans(code: Description, erasures: bool, interval: int, typical: bool) -> Iterable[EnginePlan]:
     """The engines for a core that takes a word every `interval` clocks; none if the code is too large."""
-    return _variants(code, erasures)
+    variants = _variants(code, erasures)
+
+    def needs(plan: SequencedPlan) -> tuple[int, int]:
+        return ceil_div(plan.period - (plan.saving if typical else 0), interval), plan.latency
+
+    return variants if len({needs(plan) for plan in variants}) > 1 else variants[:1]

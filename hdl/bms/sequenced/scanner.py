@@ -21,6 +21,8 @@ class Scanner(wiring.Component):
 
     A live lane is sure to pass if its failure would make the footprint too large for a correctable
     word. It needs no pass, unless the syndrome is unknown: then the first such lane is its witness.
+    Once the border is `closed`, lanes with votes that test the same product fail together or not at
+    all. So they share the budget, and if one is sure, so are the rest.
 
     `top` and `pending` answer `lane` at once, and `tau` and `has_g` answer `partner`. They and
     `budget` must be final three clocks after `start`.
@@ -32,7 +34,8 @@ class Scanner(wiring.Component):
         state = {"lane": Out(layouts.lane), "top": In(layouts.column), "pending": In(1)}
         state |= {"partner": Out(layouts.lane), "tau": In(layouts.column), "has_g": In(1)}
         jobs = {"job": Out(layouts.job), "valid": Out(1), "ready": In(1)}
-        super().__init__(control | state | jobs | {"budget": In(layouts.budget), "read_next": In(1)})
+        limits = {"budget": In(layouts.budget), "closed": In(1)}
+        super().__init__(control | state | jobs | limits | {"read_next": In(1)})
 
     def elaborate(self, platform: Any) -> Module:
         logic, layouts, geometry = Logic(), self._layouts, self._layouts.geometry
@@ -84,15 +87,31 @@ class Scanner(wiring.Component):
         top, has_g = stage(self.top, "lead_top"), stage(self.has_g, "partner_has_g")
         forced = stage(self.pending | ~mode.solving, "forced")
         corner = stage(table(logic, geometry.corners, [self.lane], "lane_is_corner"), "corner")
-        budget = logic.register(self.budget, "step_budget", enable=logic.delay(self.start, 3))
+        begins = logic.delay(self.start, 3)
+        budget = logic.register(self.budget, "step_budget", enable=begins)
+        joins = table(logic, geometry.same_product, [step.residue, self.lane], "same_product")
+        joins = logic.wire(joins & self.closed, "joins")
 
         # Clock 5: the job.
         votes = logic.wire(grown_top - top, "lane_votes")
-        would_grow = stage(grown_top > top, "would_grow")
-        live = stage(grown_tau > later(floor, 1), "live")
+        has_votes, is_live = grown_top > top, grown_tau > later(floor, 1)
+        would_grow, live = stage(has_votes, "would_grow"), stage(is_live, "live")
+        left = Signal.like(budget, name="budget_left") if layouts.timing.stops_early else budget
+        rest = logic.wire(left - votes, "budget_after")
         too_far = stage(grown_tau > later(limit, 1), "too_far")
-        too_many = stage(votes > budget, "too_many")
-        sure = logic.wire(too_far | too_many | (later(corner, 1) & would_grow), "sure")
+        too_many, group_sure = rest < 0, Signal(reset_less=True)
+        if layouts.timing.mirrors:
+            too_many |= stage(partner != self.lane, "mirrored") & (votes > budget >> 1)
+        too_many = stage(too_many, "too_many")
+        sure = logic.wire(too_far | too_many | ((later(corner, 1) | group_sure) & would_grow), "sure")
+        if layouts.timing.stops_early:
+            joined = stage(joins, "joined")
+            with m.If(begins):
+                m.d.sync += left.eq(self.budget)
+            with m.Elif(moves & (~joins | (has_votes & is_live))):
+                m.d.sync += left.eq(Mux(joins, rest, budget))
+            with m.If(moves):
+                m.d.sync += group_sure.eq(joined & (group_sure | (live & sure)))
         needs_witness = Signal(reset_less=True)
         with m.If(logic.delay(self.start)):
             m.d.sync += needs_witness.eq(step.voted)

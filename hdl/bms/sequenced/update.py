@@ -19,7 +19,7 @@ class Update(wiring.Component):
 
     A lane that fails takes f − (d/d_g)·g, where d_g is the discrepancy that g once had. If it has
     votes, its lead and τ grow by as many, and its old f becomes g. Results wait while `hold` is high,
-    for the vote's `winner` or for the `pivot` of an erased point.
+    for the vote's `winner` or for the `pivot` of an erased point; `waiting` says that two or more do.
     """
 
     def __init__(self, layouts: Layouts) -> None:
@@ -41,8 +41,8 @@ class Update(wiring.Component):
         queue = by_lane("results", layouts.result.size)
         pushed, popped = Signal(layouts.lane + 1), Signal(layouts.lane + 1)
         queue.write(pushed[:-1], self.result, self.result.valid)
-        pop = logic.wire(self.waiting & ~self.hold, "pop")
-        m.d.comb += self.waiting.eq(pushed != popped)
+        pop = logic.wire((pushed != popped) & ~self.hold, "pop")
+        m.d.comb += self.waiting.eq((pushed != popped) & (pushed != increment(popped)))
         for pointer, moves in (pushed, self.result.valid), (popped, pop):
             with m.If(moves):
                 m.d.sync += pointer.eq(increment(pointer))
