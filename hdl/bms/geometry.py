@@ -175,7 +175,7 @@ class Geometry:
         the lane's before, without help from the curve's equation."""
         curve = self.curve
         powers = curve.powers(np.arange(curve.a)[:, None] - self.weights) + curve.powers(self.weights)
-        return np.insert((powers[:, 1:] == powers[:, :-1]).all(axis=2), 0, False, axis=1)
+        return np.asarray(np.insert((powers[:, 1:] == powers[:, :-1]).all(axis=2), 0, False, axis=1))
 
     @cached_property
     def point_values(self) -> tuple[Array, Array, Array]:

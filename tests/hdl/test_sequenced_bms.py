@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,21 +14,22 @@ import agcodec
 from agcodec.hdl.block import BLANK
 from agcodec.hdl.bms.engine import LEAD
 from agcodec.hdl.bms.sequenced.plan import sequenced_plans
+from agcodec.hdl.bms.sequenced.timing import Timing
 from agcodec.hdl.export.netlist import lower
 from agcodec.hdl.export.printer import print_verilog
 from agcodec.hdl.lib.arithmetic import Arithmetic
 from agcodec.hdl.lib.logic import Logic
 
-# Each input is claimed as soon as it has room. The output has none for a while before every third word.
+# Each input is claimed as soon as it has room. The output has none for a while before the last word.
 BENCH = """
 module bench;
   reg clk = 0, rst = 1;
   reg [19:0] beats0 [0:{words}*{size0}-1], beats1 [0:{words}*{size1}-1];
   reg [19:0] i0 = 0, i1 = 0;
-  reg o_room = 1;
   wire room0, room1, claim, valid, last;
   wire [{width}-1:0] cells;
-  integer now = 0, done = 0;
+  integer now = 0, done = 0, claims = 0, blocked = 0;
+  wire o_room = blocked == 0;
   dut dut(.*);
   always #1 clk = !clk;
   always @(posedge clk) begin
@@ -36,7 +38,10 @@ module bench;
     if (!rst) begin
       if (^{{claim, valid, last, room0}} === 1'bx) $fatal(1, "unknown");
       if (i0[17] || i1[17]) $display("in %0d", now);
+      if (claim && !o_room) $fatal(1, "no room");
       if (claim) $display("claim %0d", now);
+      claims <= claims + claim;
+      blocked <= claim && claims == {words} - 2 ? {blocked} : blocked - (blocked > 0);
       if (valid) $display("beat %0d %0d %h", now, last, cells);
       if (last) done = done + 1;
       if (done == {words} || now > {limit}) $finish;
@@ -98,7 +103,8 @@ def simulate(code, plan, errors, erased, folder):
     for i, cells in enumerate(inputs):
         (folder / f"beats{i}.hex").write_text("\n".join(f"{int(x):x}" for x in cells.T.ravel()))
     sizes = {"size0": len(inputs[0]), "size1": code.n, "width": len(pins.cells), "words": words}
-    bench = BENCH.format(**sizes, limit=(words + 1) * plan.period, sources="".join(sources))
+    blocked = plan.period - plan.saving + 20
+    bench = BENCH.format(**sizes, limit=(words + 2) * plan.period, blocked=blocked, sources="".join(sources))
     (folder / "bench.v").write_text(print_verilog(netlist, "dut") + bench)
     subprocess.run(["iverilog", "-g2012", "bench.v"], cwd=folder, check=True)
     log = subprocess.run(
@@ -110,6 +116,8 @@ def simulate(code, plan, errors, erased, folder):
     lanes, columns, width = plan.basis.lags.shape
     clocks = claims[:, None] + plan.lead + np.arange(lanes * columns)
     assert len(claims) == words
+    assert np.diff(claims[:-1]).max() <= plan.period
+    assert claims[0] - ends[len(inputs) - 1] <= plan.latency
     assert [(int(t), last == "1") for t, last, _ in beats] == [
         (t, t == row[-1]) for row in clocks for t in row
     ]
@@ -162,38 +170,106 @@ def assert_extends(code, order, taps, errors):
     assert not field.add(spectrum[unknown], field.dot(used, cells, axis=1)).any()
 
 
-def check_engine(spec, erasures, count, folder, variant=-1):
+def planned(spec, erasures, variant=-1):
     code = agcodec.load(spec)._description
-    plan = list(sequenced_plans(code, erasures, 1, True))[variant]
+    return code, list(sequenced_plans(code, erasures, 1, True))[variant]
+
+
+def noise(code, words):
+    return code.field.array(np.random.default_rng(2).integers(code.field.q, size=(code.n, words)))
+
+
+def check_engine(spec, erasures, count, folder, variant=-1):
+    code, plan = planned(spec, erasures, variant)
     errors, erased = correctable_words(code, erasures, count)
-    # Two hopeless words go among them, of which one has all its flags set.
-    noise = code.field.array(np.random.default_rng(2).integers(code.field.q, size=(code.n, 2)))
-    words = np.insert(errors, [1, 2], noise, axis=1)
-    latencies, taps = simulate(code, plan, words, np.insert(erased, [1, 2], [False, True], axis=1), folder)
-    assert latencies.max() <= plan.timing.longest
+    # Two hopeless words go among them, of which one has all its flags set. A clean word ends the run.
+    others, at = noise(code, 3) * np.array([1, 1, 0]), [1, 2, count]
+    words, flags = np.insert(errors, at, others, axis=1), np.insert(erased, at, [0, 1, 0], axis=1)
+    latencies, taps = simulate(code, plan, words, flags, folder)
+    assert latencies[:-1].max() <= plan.latency
     good = np.delete(np.arange(count + 2), [1, 3])
-    for word, at in enumerate(good):
-        assert_extends(code, plan.basis, taps[at], errors[:, word])
+    for word in [*good, -1]:
+        assert_extends(code, plan.basis, taps[word], words[:, word])
     assert latencies[good].tolist() == plan.clocks(errors, erased).tolist()
-    assert latencies[good].max() <= plan.timing.longest_correctable
 
 
-CODES = [
-    ("hermitian-64", False),
-    ("hermitian:q=16,t=4", True),
+QUICK = [
+    ("hermitian:q=16,t=4", False),
+    ("rs:q=8,n=7,k=3,first_root=3", True),
+    ("rs:q=4,n=3,k=2", False),
+    ("hcrs:q=4,dimensions=3,m=3", False),
+    ("curve:q=7,equation=y^2+x*y=3*x^3+x+1,t=1", True),
+]
+THOROUGH = [
+    ("hermitian-64", True),
+    ("hermitian-512", False),
     ("hermitian:q=9,m=11", True),
-    ("rs:q=16,n=15,k=9,first_root=3", True),
-    ("rs:q=8,n=7,k=6", False),
-    ("rs:q=8,n=7,k=6", True),
+    ("hermitian:q=16,m=0", True),
+    ("hermitian:q=64,t=3,improved=true", True),
+    ("rs:q=1024,n=40,k=33", True),
     ("hcrs:q=8,m=7", False),
     ("hcrs:q=5,m=5", True),
-    ("hcrs:q=4,dimensions=3,m=5", False),
+    ("hcrs:q=8,dimensions=3,m=7", False),
     ("hcrs:q=3,dimensions=4,m=4", True),
-    ("hermitian:q=16,t=2,improved=true", False),
+    ("cyclic2d:q=8,zeros=[[1,1],[1,2],[2,1],[3,1],[1,3],[2,2],[5,5]]", True),
+    ("curve:q=16,equation=y^5+y=x^2,t=2", True),
+    ("curve:q=13,equation=y^4+y=x^5,t=3", False),
     ("curve:q=7,equation=y^3+x*y+2*y^2=3*x^4+x+1,t=1", True),
 ]
 
 
-@pytest.mark.parametrize(("spec", "erasures"), CODES)
+@pytest.mark.parametrize(("spec", "erasures"), QUICK)
 def test_basis_extends_the_syndromes_in_the_planned_time(icarus, spec, erasures, tmp_path):
-    check_engine(spec, erasures, 5, tmp_path)
+    check_engine(spec, erasures, 4, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("variant", [0, -1])
+@pytest.mark.parametrize(("spec", "erasures"), THOROUGH)
+def test_every_family_with_more_words(icarus, spec, erasures, variant, tmp_path):
+    check_engine(spec, erasures, 10, tmp_path, variant)
+
+
+def test_a_word_past_the_bound_is_cut_off_and_harms_no_other(icarus, tmp_path):
+    code, plan = planned("rs:q=16,n=15,k=7", False)
+    plan = replace(plan, timing=replace(plan.timing))
+    errors = np.hstack([correctable_words(code, False, 1)[0], code.field.zeros(code.n, 2)])
+    slow, quick, _ = plan.clocks(errors)
+    vars(plan.timing)["longest_correctable"] = int(quick) - 15
+    latencies, taps = simulate(code, plan, errors, None, tmp_path)
+    assert latencies[0] < slow
+    assert_extends(code, plan.basis, taps[1], errors[:, 1])
+
+
+@pytest.mark.parametrize("erasures", [False, True])
+@pytest.mark.parametrize(
+    "spec", ["hermitian:q=16,t=4", "hermitian:q=64,t=6", "hcrs:q=5,m=9", "hcrs:q=4,dimensions=3,m=5"]
+)
+def test_no_lane_that_fails_in_the_model_is_skipped_and_the_bound_holds(spec, erasures, monkeypatch):
+    code, plan = planned(spec, erasures)
+    replay = Timing._replay
+
+    def watched(timing, sigma, fails):
+        unseen = np.array(fails.args[0])
+
+        def asked(step, lane, *rest):
+            unseen[step, lane] = False
+            return fails(step, lane, *rest)
+
+        clocks = replay(timing, sigma, asked)
+        assert not unseen.any()
+        return clocks
+
+    monkeypatch.setattr(Timing, "_replay", watched)
+    assert plan.clocks(*correctable_words(code, erasures, 40)).max() <= plan.timing.longest_correctable
+
+
+@pytest.mark.parametrize("spec", ["hermitian-64", "hcrs:q=8,m=7"])
+def test_typical_latency_is_just_above_the_slowest_mean(spec):
+    (code, plan), rng = planned(spec, False), np.random.default_rng(3)
+    counts = np.repeat(np.arange((code.d + 1) // 2), 30)
+    errors = (rng.random((code.n, len(counts))).argsort(axis=0) < counts) * rng.integers(
+        1, code.field.q, (code.n, len(counts))
+    )
+    slowest = plan.clocks(code.field.array(errors)).reshape(-1, 30).mean(axis=1).max()
+    assert slowest <= plan.latency - plan.saving <= 1.06 * slowest

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from amaranth import Cat, Const, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -85,7 +86,7 @@ class Control(wiring.Component):
             m.d.sync += index.eq(increment(index))
         layout, tables = self._layouts.step, self._layouts.timing.step_tables
         if not self._layouts.timing.step_table_luts:
-            rows = sum(values.astype(object) << layout[name].offset for name, values in tables.items())
+            rows = np.sum([x.astype(object) << layout[name].offset for name, x in tables.items()], axis=0)
             port = logic.memory("steps", len(steps), layout.size, list(rows), block=True).read_port()
             m.d.comb += port.addr.eq(index)
             fields = {name: layout(port.data)[name] for name in tables}

@@ -69,7 +69,7 @@ class Scanner(wiring.Component):
         span = stage(step.column + ~borrows, "span")
         rows = curve.row(np.arange(curve.a))
         floors = curve.weight(0, rows) // curve.a
-        partners = np.full(curve.a, ANY)
+        partners = np.zeros(curve.a, dtype=int)
         partners[geometry.residues] = np.arange(geometry.lanes)
         limits = floors + curve.widest_footprint(geometry.most_errors())[rows]
         floor = stage(table(logic, floors, [residue], "floor_of_row"), "floor")
