@@ -59,8 +59,6 @@ def test_a_word_leaves_on_time_and_without_a_gap(delay, flowing):
     with Bench(code, "encoder", core=Core(plan), sim="icarus") as bench:
         bench.send(np.random.default_rng(1).integers(64, size=(12, d.k)))
         words = np.random.default_rng(0).integers(64, size=(6, d.k))
-        (trace,) = bench.play(
-            [bench.stimulus().back_to_back(list(bench.contract.beats(words, None, False).reshape(6, -1)))]
-        )
+        (trace,) = bench.play([bench.stimulus().back_to_back(list(bench.contract.beats(words, None, False)))])
     assert trace.given_at[0] - trace.taken_at[0] == plan.latency
     assert (np.diff(trace.given_at) == 1).all()
