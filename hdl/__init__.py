@@ -1,4 +1,4 @@
-"""The cores, as Amaranth components. The modules of this package are private."""
+"""The cores and their units, as Amaranth components. The modules of this package are private."""
 
 from __future__ import annotations
 
@@ -6,15 +6,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .previous.codec import Codec
-    from .previous.decoder import Decoder
-    from .previous.encoder import Encoder
+    from .cores.decoder import Codec, Decoder
+    from .cores.encoder import Encoder
+    from .units import BMS, DFT, LFSR
 
-__all__ = ["Codec", "Decoder", "Encoder"]
+__all__ = ["BMS", "DFT", "LFSR", "Codec", "Decoder", "Encoder"]
+_MODULES = {"Codec": "cores.decoder", "Decoder": "cores.decoder", "Encoder": "cores.encoder"}
+_MODULES |= dict.fromkeys(("BMS", "DFT", "LFSR"), "units")
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that planning a core does not wait for Amaranth.
-    if name in __all__:
-        return getattr(import_module(f"{__name__}.previous.{name.lower()}"), name)
+    if name in _MODULES:
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,7 +12,8 @@ import numpy as np
 from ..model.code import Code
 
 KINDS = ("encoder", "decoder", "codec")
-UNITS = ("dft", "idft", "lfsr", "bms")
+UNITS = {"dft": "DFT", "idft": "DFT", "lfsr": "LFSR", "bms": "BMS"}
+"""By the name that commands use, the class."""
 MAX_CLOCKS_PER_SYMBOL = 1024
 MAX_SYMBOLS_PER_CLOCK = 64
 MAX_ID_BITS = 64
@@ -60,10 +61,19 @@ class CoreOptions:
         return replace(self, **{name: getattr(CoreOptions, name) for name in _DECODING_ONLY})
 
     def build(self, code: Code, kind: str) -> Any:
-        """A new core of one of the `KINDS`."""
-        core = getattr(import_module(__package__), kind.capitalize())
+        """A new core of one of the `KINDS`, or one of the `UNITS` alone."""
+        core = getattr(import_module(__package__), UNITS.get(kind, kind.capitalize()))
         taken = signature(core).parameters
-        return core(code, **{name: value for name, value in vars(self).items() if name in taken})
+        if kind in UNITS:
+            self.check_unit(kind)
+        given = vars(self) | {"inverse": kind == "idft"}
+        return core(code, **{name: value for name, value in given.items() if name in taken})
+
+    def check_unit(self, kind: str) -> None:
+        """Refuses the options that a unit alone does not have."""
+        kept = ("clocks_per_symbol", "latency", "asic", "aresetn", *["rate"] * (kind == "bms"))
+        if others := replace(self, **{name: getattr(CoreOptions, name) for name in kept}).flags():
+            raise ValueError(f"--core {kind} is one unit alone, and takes no {others[0]}")
 
     def flags(self) -> list[str]:
         """The command-line arguments that select these options."""

@@ -48,3 +48,9 @@ def frontier(ends: Iterable[Block], by_order: bool = False) -> list[Block]:
             ]
         kept += best
     return kept
+
+
+def ends_of(ends: Iterable[Block]) -> list[Block]:
+    """The smallest and the fastest, for a unit that matters too little to try more."""
+    best = frontier(ends)
+    return best[:1] + best[1:][-1:]

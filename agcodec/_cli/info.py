@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-from dataclasses import asdict
 from typing import Any
 
 from .. import load
@@ -21,14 +20,14 @@ def add_parser(commands: Any) -> Any:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..hdl.previous.plan import describe
+    from ..hdl.cores import describe
     from ..sim._facts import facts, title
 
     code, options = load(args.code), core_options(args)
     plans = {}
     for kind in core_kinds(args):
         try:
-            plans[kind] = describe(code, kind, **asdict(options))
+            plans[kind] = describe(code, kind, options)
         except ValueError as error:
             plans[kind] = [f"no hardware: {error}"]
     if args.json:

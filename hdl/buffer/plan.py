@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.field import Array
+from ...model.field import Array, Field
 from ..block import Block, Schedule, check_rate
 from ..target import bits, ceil_div, power_of_two, ram_cost, timer_spans
 from .layout import Addressing, Layout
@@ -16,6 +16,8 @@ from .layout import Addressing, Layout
 _RELEASE_LATENCY = 2
 """From the beat that releases a word to the first clock on which a read of it is issued."""
 _RAM_LATENCY = 2
+LONGEST_LEAD = 5
+"""The most clocks from the claim of a buffer of one source to its first beat."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,7 @@ class Reading:
     `patient`: the last beat may wait for a steady source's context, as long as the rate allows.
     `not_before`: when the sink has room at the latest, if that can be after the cells are there.
     `spare`: words to hold beyond those that the schedule needs.
+    `words`: how many claims the output makes for each word that comes in, as when that is a frame.
     """
 
     def __init__(
@@ -77,7 +80,9 @@ class Reading:
         patient: bool = False,
         not_before: int = 0,
         spare: int = 0,
+        words: int = 1,
     ) -> None:
+        self.words = words
         self.order, self.beats = order, order.size // order.shape[-1]
         check_rate(self.beats, interval)
         layouts = {name: Layout.of(source.order, order, source.width) for name, source in sources.items()}
@@ -111,6 +116,9 @@ class Reading:
             follows[pacer] &= releases[pacer] < len(clocks) - 1
         self.issued = max(*self.ready.values(), not_before + 1) + np.arange(self.beats)
         """For each beat, the clock on which the counters point at it."""
+        self.issued += np.arange(words).repeat(self.beats // words) * (
+            interval // words - self.beats // words
+        )
         for name, source in sources.items():
             if follows[name]:
                 behind = np.minimum(np.arange(self.beats) + releases[name], source.beats - 1)
@@ -177,7 +185,7 @@ class BufferPlan(Block):
     """Gives the cells of its sources in a new order, as early as it can, and zero for any other cell.
 
     No cell may come from two sources. With `follow` it does not wait for the end of a word that
-    may pause, and then pauses too. Its context holds on every beat, if the source is not `streamed`.
+    may pause, and then pauses too. Otherwise its context holds on every beat.
     """
 
     def __init__(
@@ -188,15 +196,22 @@ class BufferPlan(Block):
         interval: int,
         *,
         follow: bool = False,
-        streamed: bool = False,
         not_before: int = 0,
         spare: int = 0,
+        words: int = 1,
     ) -> None:
         self.name, self.inputs = name, inputs
         sources = {port: block.output for port, block in inputs.items()}
-        early = () if follow or streamed else sources
+        early = () if follow else sources
         self.reading = reading = Reading(
-            sources, order, interval, follow=follow, early=early, not_before=not_before, spare=spare
+            sources,
+            order,
+            interval,
+            follow=follow,
+            early=early,
+            not_before=not_before,
+            spare=spare,
+            words=words,
         )
         filled = [store for store in reading.stores.values() if store.addressing]
         self.merges = len(filled) > 1
@@ -219,6 +234,33 @@ class BufferPlan(Block):
 
     def summary(self) -> str:
         return f"{max(store.slots for store in self.reading.stores.values())} words"
+
+
+@dataclass(frozen=True)
+class Term:
+    """One source in a sum. A cell that it does not have counts as zero."""
+
+    source: Block
+    subtract: bool = False
+    decode: bool | None = None
+    """In a codec, whether it counts when decoding or when encoding; None for both."""
+    corrects: bool = False
+    """Whether a failed word goes on without it."""
+
+
+class SumPlan(BufferPlan):
+    """A buffer whose sources may have the same cells, and which adds them."""
+
+    def __init__(
+        self, name: str, field: Field, terms: Mapping[str, Term], order: Array, interval: int
+    ) -> None:
+        super().__init__(name, {port: term.source for port, term in terms.items()}, order, interval)
+        self.field, self.terms, self.output = field, terms, self.output.later(not self.merges)
+
+    def build(self) -> Any:
+        from .terms import Sum
+
+        return Sum(self)
 
 
 def arranged(name: str, source: Block, order: Array, interval: int, **options: Any) -> Block:

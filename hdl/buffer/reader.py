@@ -38,8 +38,13 @@ class Reader:
         released = Cat(store.released for name, store in self.stores.items() if name not in awaited).all()
         there = Cat(~reached | self.stores[name].released for name, reached in awaited.items()).all()
         behind = Cat(store.behind for store in self.stores.values()).all()
-        ending = logic.wire(issue & beat.final, "ending")
-        self.start = logic.wire(released & room & (~reading | ending), "start")
+        # The words of a frame start one by one, and the first takes the frame.
+        ending = logic.wire(issue & Cat(beat.ends[plan.words > 1 :]).all(), "ending")
+        self.start, in_frame = Signal(name="start"), Const(0)
+        if plan.words > 1:
+            begun = loop(logic, "words_begun", [plan.words], self.start)
+            in_frame = logic.register(~begun.final, "in_frame", enable=self.start, reset=True)
+        m.d.comb += self.start.eq((released | in_frame) & room & (~reading | ending))
         m.d.comb += issue.eq(reading & advance & there & behind)
         m.d.sync += reading.eq(self.start | (reading & ~ending))
         for name, store in self.stores.items():
@@ -49,7 +54,9 @@ class Reader:
                 port.eq(counter) for port, counter in zip(store.counters, beat.counters, strict=True)
             ]
             m.d.comb += [store.issue.eq(issue), store.final.eq(beat.final), store.advance.eq(advance)]
-            m.d.comb += store.take.eq(issue & awaited[name] if name in awaited else self.start)
+            m.d.comb += store.take.eq(issue & awaited[name] if name in awaited else self.start & ~in_frame)
+        self.filled = [name for name, store in plan.stores.items() if store.addressing]
+        """The stores that have cells."""
         self.valid = logic.pulse(issue, plan.latency, enable=advance)
         self.last = logic.pulse(ending, plan.latency, enable=advance)
 

@@ -23,8 +23,7 @@ class Buffer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         plan, logic, o = self._plan, Logic(), self.o
         reader = Reader(logic, plan.reading, {name: getattr(self, name) for name in plan.inputs}, o.room)
-        filled = [store for name, store in reader.stores.items() if plan.reading.stores[name].addressing]
-        cells = any_of([store.cells.as_value() for store in filled])
+        cells = any_of([reader.stores[name].cells.as_value() for name in reader.filled])
         logic.m.d.comb += [
             o.claim.eq(reader.start),
             o.valid.eq(logic.pulse(reader.valid, plan.merges)),

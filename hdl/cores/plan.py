@@ -7,12 +7,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
+from ...model.code import Code
+from ...model.description import Description
+from ...model.frames import Frame
 from ..block import Block, upstream
+from ..bms.plan import EngineBlock, engine_blocks
+from ..options import CoreOptions
 from ..stream.plan import OutputPlan, Ports
-from ..target import BLOCK_RAM_LUTS
+from ..target import BLOCK_RAM_LUTS, bits, ceil_div
 
 MAX_LENGTH = 8192
+MAX_FRAME = 1 << 17
+MAX_ERRORS = (1 << 14) - 1
 MAX_LUTS = 1_000_000
+_WORTH_OF_TIME = 0.25
+"""By default, a latency that is shorter by 4% is worth 1% of area."""
+_PROMPT_WORDS, _WORTH_OF_PROMPTNESS = (6, 7), 1.15
+"""And a latency of at most so many words, the fewer the better, is worth that much area."""
 
 
 class Standalone(Protocol):
@@ -34,10 +45,6 @@ class CorePlan:
     body: OutputPlan | Standalone
     """The last block of the core's dataflow, or all of the core."""
     clocks_per_word: int
-    excess: int = 0
-    """How much longer than planned the slowest word can take, in a core for the typical rate."""
-    overlap: int = 1
-    """At least so many words can be that slow at once."""
 
     @property
     def ports(self) -> Ports:
@@ -59,6 +66,25 @@ class CorePlan:
     def area(self) -> float:
         return self.luts + BLOCK_RAM_LUTS * self.block_rams
 
+    @cached_property
+    def _engine(self) -> EngineBlock | None:
+        return next(engine_blocks(self.body), None) if isinstance(self.body, OutputPlan) else None
+
+    @property
+    def excess(self) -> int:
+        """How much later than planned the slowest word is, in a core for the typical rate."""
+        if not self._engine:
+            return 0
+        # The slow words of one frame may have to wait for each other.
+        return self._engine.excess * ceil_div(self.ports.words, self._overlap)
+
+    @property
+    def _overlap(self) -> int:
+        """At least so many words are in the engines at once."""
+        assert self._engine
+        period = self._engine.engine.period - self._engine.excess
+        return max(1, period // (self.clocks_per_word // self.ports.words))
+
     @property
     def latency(self) -> int:
         return self.excess + (
@@ -67,7 +93,9 @@ class CorePlan:
 
     @property
     def worst_clocks_per_word(self) -> int:
-        return self.clocks_per_word - -self.excess // self.overlap
+        if not self._engine:
+            return self.clocks_per_word
+        return self.clocks_per_word + ceil_div(self._engine.excess * self.ports.words, self._overlap)
 
     def describe(self) -> list[str]:
         """Lines for people."""
@@ -82,6 +110,54 @@ class CorePlan:
         return [line.rstrip(": ") for line in lines]
 
 
+def description_of(code: Code) -> Description:
+    if not isinstance(code, Code):
+        raise TypeError(f"a core needs a code from agcodec.load(), not {code!r}")
+    return code._description
+
+
+def check(code: Description, frame: Frame, kind: str, options: CoreOptions) -> None:
+    """Refuses what no core can do."""
+    if code.n > MAX_LENGTH:
+        raise ValueError(f"n={code.n} is above the limit of {MAX_LENGTH} for hardware")
+    if frame.length > MAX_FRAME:
+        raise ValueError(f"a frame of {frame.length} symbols is above the limit of {MAX_FRAME} for hardware")
+    if frame.interleave * (code.d - 1 - len(frame.punctured)) > MAX_ERRORS:
+        raise ValueError(
+            f"interleave * (d - 1) must be at most {MAX_ERRORS}, so that `errors` can count a frame's"
+        )
+    timing = CoreOptions(
+        latency=options.latency,
+        symbols_per_clock=options.symbols_per_clock,
+        cut_through=options.cut_through,
+        rate=options.rate,
+    )
+    if kind == "codec" and timing.flags():
+        raise ValueError(f"a codec has a rate of its own and takes no {timing.flags()[0]}; use two cores")
+    if options.symbols_per_clock > 1 and code.curve.dimensions > 2:
+        raise ValueError("a code in more than two dimensions takes one symbol a clock")
+    if options.variable_length:
+        raise ValueError("the cores do not take run-time lengths yet")
+    if options.corrections and not options.systematic:
+        raise ValueError("corrections need systematic decoding: a non-systematic message is not on the wire")
+    if options.variable_length and not options.systematic:
+        raise ValueError(
+            "run-time length needs systematic coding: a non-systematic message cannot be cut short"
+        )
+
+
+def ports_for(code: Description, frame: Frame, options: CoreOptions, both_ways: bool = False) -> Ports:
+    return Ports(
+        bits(code.field.q),
+        options.symbols_per_clock,
+        options.erasures,
+        both_ways,
+        options.id_bits,
+        options.corrections,
+        frame.interleave,
+    )
+
+
 def choose(plans: Iterable[CorePlan], latency: int | None) -> CorePlan:
     """The smallest within this latency. Without one, a little area may buy much time."""
     plans = list(plans)
@@ -94,7 +170,7 @@ def choose(plans: Iterable[CorePlan], latency: int | None) -> CorePlan:
             f"{MAX_LUTS:,}; allow more clocks a symbol, or choose a smaller code"
         )
     if latency is None:
-        return min(fitting, key=lambda plan: plan.area * (plan.latency - plan.excess) ** _WORTH_OF_TIME)
+        return _balanced(fitting)
     least = min(plan.latency for plan in fitting)
     if least > latency:
         raise ValueError(
@@ -105,5 +181,11 @@ def choose(plans: Iterable[CorePlan], latency: int | None) -> CorePlan:
     )
 
 
-_WORTH_OF_TIME = 0.25
-"""By default, a latency that is shorter by 4% is worth 1% of area."""
+def _balanced(plans: list[CorePlan]) -> CorePlan:
+    best = min(plans, key=lambda plan: plan.area * (plan.latency - plan.excess) ** _WORTH_OF_TIME)
+    for words in _PROMPT_WORDS:
+        prompt = [plan for plan in plans if plan.latency - plan.excess <= words * plan.clocks_per_word]
+        smallest = min(prompt, key=lambda plan: plan.area, default=None)
+        if smallest and smallest.area <= _WORTH_OF_PROMPTNESS * best.area:
+            return best if best in prompt else smallest
+    return best

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..block import Block, check_rate, total_block_rams, total_luts, upstream
-from ..target import multiplexer_luts
+import numpy as np
 
+from ..block import Block, check_rate, in_beats, total_block_rams, total_luts, upstream
+from ..buffer.plan import BufferPlan
+from ..search import feasible, frontier
+from ..target import ceil_div, multiplexer_luts
+
+_COPIES = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 RETIMING_INTERVAL = 4
 """Words that come faster than this leave no time for registers on the credit of a link."""
 
@@ -62,8 +67,24 @@ class RetimingPlan(Block):
         return "registers"
 
 
-def copied(
-    name: str, inputs: Mapping[str, Block], copies: int, interval: int, body: Callable[..., Block]
-) -> Block:
-    """The unit that `body(interval=..., **inputs)` plans, in so many copies."""
-    return GroupPlan(name, inputs, body(interval=copies * interval, **inputs), copies, interval)
+def in_copies(
+    name: str, inputs: Mapping[str, Block], interval: int, body: Callable[..., Iterable[Block]]
+) -> list[Block]:
+    """The plans that `body(interval, **inputs)` gives, or if none keeps up, copies of slower ones."""
+    if found := list(body(interval, **inputs)):
+        return found
+
+    def copied(copies: int, last: Block) -> Block:
+        # Each copy's results wait until it has the output to itself.
+        cells = np.unique(last.output.order[last.output.order >= 0])
+        order = in_beats(cells, ceil_div(len(cells), interval))
+        gathered = BufferPlan("output_buffer", {"i": last}, order, copies * interval)
+        return GroupPlan(name, inputs, gathered, copies, interval)
+
+    enough = 0
+    for copies in _COPIES:
+        found += feasible(copied, [copies], body(copies * interval, **inputs))
+        enough += bool(found)
+        if enough == 2:
+            break
+    return frontier(found)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,8 +19,11 @@ def wire(m: Module, sinks: Iterable[tuple[Block, Any]], sources: Mapping[Block, 
     A link that feeds several has room when all of them have.
     """
     sinks, links, fed = list(sinks), dict(sources), defaultdict(list)
+    names: Counter[str] = Counter()
     for block in upstream([block for block, _ in sinks], sources):
-        m.submodules[block.name] = component = block.build()
+        names[block.name] += 1
+        name = block.name if names[block.name] == 1 else f"{block.name}_{names[block.name]}"
+        m.submodules[name] = component = block.build()
         links[block] = component.o
         sinks += [(source, getattr(component, port)) for port, source in block.inputs.items()]
     for block, sink in sinks:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ...model.field import Array
-from ..block import BLANK, Block, Schedule, check_rate
+from ..block import BLANK, Block, Schedule
 from ..buffer.plan import arranged
+from ..dataflow.plan import GroupPlan
 from ..search import feasible, frontier
 from ..target import (
     adder_luts,
@@ -183,17 +184,46 @@ def foldings(lines: Lines, interval: int) -> Iterator[Folding]:
     yield from (Folding(lines, *shape) for shape in sorted(found))
 
 
-def transform_plans(source: Block, transform: Transform, interval: int, spare: int = 0) -> list[Block]:
-    """The last stages of the good plans for this transform."""
-    ends = [source]
-    for name, lines in transform.stages.items():
+def transform_plans(
+    name: str, transform: Transform, feeds: Callable[[Folding], Iterable[tuple[Block, Block]]], interval: int
+) -> list[Block]:
+    """The good plans for this transform, each as one unit.
 
-        def stage(before: Block, folding: Folding, name: str = name) -> Block:
-            check_rate(folding.clocks, interval)
-            follow = folding.passes == 1 and before is source
-            fed = arranged(f"{name}_buffer", before, folding.reads, interval, follow=follow, spare=spare)
-            return StagePlan(name, fed, folding)
+    For a folding of the first stage, `feeds` gives the ways to supply it: the unit's input, and the
+    block with the right order, which is that input or a buffer after it.
+    """
+    sources: dict[Block, Block] = {}
 
+    def stage(label: str, source: Block, fed: Block, folding: Folding) -> Block:
+        block = StagePlan(label, fed, folding)
+        sources[block] = source
+        return block
+
+    def after(label: str, before: Block, folding: Folding) -> Block:
+        return stage(
+            label, sources[before], arranged(f"{label}_buffer", before, folding.reads, interval), folding
+        )
+
+    ends: list[Block] = []
+    for at, (label, lines) in enumerate(transform.stages.items()):
         options = list(foldings(lines, interval))
-        ends = frontier(feasible(stage, ends, options), by_order=True)
-    return ends
+        if at:
+            ends = frontier(feasible(partial(after, label), ends, options), by_order=True)
+        else:
+            ends = frontier(
+                (stage(label, *fed, form) for form in options for fed in feeds(form)), by_order=True
+            )
+    return [GroupPlan(name, {"i": sources[end]}, end) for end in ends]
+
+
+def transformed(
+    name: str, transforms: Iterable[Transform], sources: Iterable[Block], interval: int
+) -> list[Block]:
+    """The good plans for any of these transforms of any of these sources, which may have any order."""
+    sources = list(sources)
+
+    def feeds(folding: Folding) -> Iterator[tuple[Block, Block]]:
+        follow = folding.passes == 1
+        return ((s, arranged("input_buffer", s, folding.reads, interval, follow=follow)) for s in sources)
+
+    return [plan for transform in transforms for plan in transform_plans(name, transform, feeds, interval)]

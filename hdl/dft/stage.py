@@ -95,8 +95,7 @@ class _Banks:
             before = logic.register(
                 before, f"{name}_so_far", enable=valid, clear=self._next_begins(), reset=True
             )
-        with logic.m.If(valid):
-            logic.m.d.sync += total.eq(update(before))
+        logic.update(total, update(before), valid)
         return total
 
     def _next_begins(self) -> Value:
@@ -152,8 +151,7 @@ class _Banks:
             logic, {k: gf.pack(v) for k, v in tables.items()}, [self.sweep], "twiddles", gf.width
         ).values()
         factor = Signal(gf.width, name="twiddle", reset_less=True)
-        with logic.m.If(self.valid.at(1)):
-            logic.m.d.sync += factor.eq(Mux(self.begins_line.at(1), first, gf.mul(ratio, factor)))
+        logic.update(factor, Mux(self.begins_line.at(1), first, gf.mul(ratio, factor)), self.valid.at(1))
         return logic.timed(factor, 2)
 
     def by_matrix(self) -> list[list[Value]]:

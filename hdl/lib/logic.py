@@ -78,6 +78,10 @@ class Logic:
         self.m.d.sync += signal.eq(value if clear is None else Mux(clear, 0, value))
         return signal
 
+    def update(self, register: Signal, value: Any, enable: Any) -> None:
+        """For a register that is read before its next value can be written down."""
+        self.m.d.sync += register.eq(Mux(enable, value, register))
+
     def delay(
         self, value: Any, clocks: int = 1, name: str | None = None, *, enable: Any = None, reset: bool = False
     ) -> Value:

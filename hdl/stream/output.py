@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
+from ..buffer.plan import Term
 from ..buffer.reader import Reader
+from ..buffer.terms import sum_of_terms
 from ..lib.arithmetic import Arithmetic
-from ..lib.logic import Logic
+from ..lib.logic import Logic, select
 from ..link import ports_of
 from .payload import output_stream
 from .plan import OutputPlan
@@ -38,14 +41,17 @@ class Output(wiring.Component):
             last = Mux(decode, reader.of_beat(beats == plan.decoded - 1, "ends_message"), last)
 
         judged = decode & last if plan.cut_through else decode
-        failed = logic.wire(reader.context("failed") & judged, "word_has_failed")
-        fields = {
-            "symbol": Cat(self._symbols(logic, reader, decode, Const(0) if plan.cut_through else failed)),
+        failed = logic.wire(Mux(judged, reader.context("failed"), 0), "words_that_failed", plan.ports.words)
+        fields = self._symbols(logic, reader, None if plan.cut_through else failed) | {
             "last": last,
-            "failed": failed,
+            "failed": failed.any(),
             "malformed": reader.context("malformed") & (last if plan.cut_through or plan.flowing else 1),
             "errors": Mux(judged, reader.context("errors"), 0),
         }
+        if plan.ports.words > 1:
+            fields["word_failed"] = failed
+        if plan.ports.id_bits:
+            fields["id"] = reader.context("id")
         if plan.ports.both_ways:
             fields["decode"] = decode
         if plan.ports.lanes > 1:
@@ -59,16 +65,26 @@ class Output(wiring.Component):
         logic.m.d.comb += o.valid.eq(logic.register(valid, "valid", enable=advance, reset=True))
         return logic.m
 
-    def _symbols(self, logic: Logic, reader: Reader, decode: Value, failed: Value) -> list[Value]:
-        plan, symbols = self._plan, []
+    def _symbols(self, logic: Logic, reader: Reader, failed: Value | None) -> dict[str, Value]:
+        """The symbols of a beat, and what was changed in them. `failed` has a bit for each word."""
+        plan, ports, symbols, corrections = self._plan, self._plan.ports, [], []
         gf = Arithmetic(logic, plan.code.field)
-        for lane in range(plan.ports.lanes):
-            parts = []
-            for name, term in plan.terms.items():
-                if plan.reading.stores[name].addressing:
-                    counts = Const(1) if term.decode is None else decode == term.decode
-                    cell = Mux(counts & ~(failed & term.corrects), reader.stores[name].cells[lane], 0)
-                    parts.append(gf.neg(cell) if term.subtract else cell)
-            symbol = gf.to_symbol(logic.wire(gf.add(*parts), f"element_{lane}"), plan.code.symbols)
-            symbols.append(symbol[: plan.ports.symbol_bits])
-        return symbols
+
+        def symbol(terms: Mapping[str, Term], lane: int, failed: Value, name: str) -> Value:
+            element = logic.wire(sum_of_terms(gf, reader, terms, lane, failed), f"{name}_{lane}")
+            return logic.wire(
+                gf.to_symbol(element, plan.code.symbols), f"{name}_symbol_{lane}", ports.symbol_bits
+            )
+
+        for lane in range(ports.lanes):
+            own = Const(0) if failed is None else failed
+            if len(own) > 1:
+                word = (np.arange(plan.output.beats) * ports.lanes + lane) % ports.words
+                own = select(reader.of_beat(word, f"lane_{lane}_word"), list(own))
+            symbols.append(symbol(plan.terms, lane, own, "corrected"))
+            if ports.corrections:
+                received = symbol(
+                    {key: t for key, t in plan.terms.items() if not t.corrects}, lane, own, "received"
+                )
+                corrections.append(Mux(reader.context("decode", default=1), received ^ symbols[-1], 0))
+        return {"symbol": Cat(symbols)} | ({"correction": Cat(corrections)} if corrections else {})

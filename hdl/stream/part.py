@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from amaranth import Cat, Module
+from amaranth import Module
 from amaranth.lib import wiring
 
 from ..link import pass_credit, ports_of
@@ -21,6 +21,6 @@ class Part(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, plan, i, o = Module(), self._plan, self.i, self.o
         m.d.comb += [*pass_credit(i, o), o.valid.eq(i.valid), o.last.eq(i.last)]
-        m.d.comb += o.cells.eq(Cat(cell[plan.low :][: plan.output.width] for cell in i.cells))
+        m.d.comb += [part.eq(cell[plan.low :]) for part, cell in zip(o.cells, i.cells, strict=True)]
         m.d.comb += [o.context[name].eq(i.context[name]) for name in plan.output.context]
         return m

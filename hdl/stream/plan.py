@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...model.description import Description
-from ..block import Block, Schedule, in_beats
-from ..buffer.plan import Reading
-from ..target import adder_luts, bits, constant_multiplier_luts, element_width
+from ...model.field import Array
+from ..block import BLANK, Block, Schedule, in_beats
+from ..buffer.plan import Reading, Term
+from ..target import adder_luts, bits, constant_multiplier_luts, element_width, multiplexer_luts
 
 
 @dataclass(frozen=True)
@@ -55,21 +57,41 @@ class FramerPlan(Block):
         return f"{self.output.beats} beats a word"
 
     def symbols(self, name: str, context: Iterable[str] = ()) -> Block:
-        return PartPlan(name, self, 0, element_width(self.code.field), context)
+        return PartPlan(name, self, width=element_width(self.code.field), context=context)
 
     def flags(self, name: str = "flags") -> Block:
         return PartPlan(name, self, element_width(self.code.field), 1)
 
 
 class PartPlan(Block):
-    """Some bits of each cell of a link, and some of its context. It is only wires."""
+    """Some bits of each cell of a link, and some of its context. It is only wires.
+
+    With `cells`, it keeps only those, and gives them the `numbers`; by default 0, 1, 2 and so on.
+    Or an `order` numbers all its cells afresh.
+    """
 
     luts = 0
 
-    def __init__(self, name: str, source: Block, low: int, width: int, context: Iterable[str] = ()) -> None:
-        self.name, self.inputs, self.low = name, {"i": source}, low
-        kept = {key: source.output.context[key] for key in context}
-        self.output = replace(source.output, width=width, context=kept)
+    def __init__(
+        self,
+        name: str,
+        source: Block,
+        low: int = 0,
+        width: int | None = None,
+        context: Iterable[str] = (),
+        *,
+        cells: ArrayLike | None = None,
+        numbers: ArrayLike | None = None,
+        order: Array | None = None,
+    ) -> None:
+        self.name, self.inputs, self.low, given = name, {"i": source}, low, source.output
+        order, kept = given.order if order is None else order, {key: given.context[key] for key in context}
+        if cells is not None:
+            cells = np.asarray(cells, dtype=np.int64)
+            renumbered = np.full(max(int(order.max()), int(cells.max(initial=0))) + 2, BLANK)
+            renumbered[cells] = np.arange(len(cells)) if numbers is None else numbers
+            order = renumbered[order]
+        self.output = replace(given, order=order, width=width or given.width, context=kept)
 
     def build(self) -> Any:
         from .part import Part
@@ -78,18 +100,6 @@ class PartPlan(Block):
 
     def summary(self) -> str:
         return ""
-
-
-@dataclass(frozen=True)
-class Term:
-    """One source of the symbols that leave. A cell that it does not have counts as zero."""
-
-    source: Block
-    subtract: bool = False
-    decode: bool | None = None
-    """In a codec, whether it counts when decoding or when encoding; None for both."""
-    corrects: bool = False
-    """Whether a failed word leaves without it."""
 
 
 class OutputPlan(Block):
@@ -141,6 +151,9 @@ class OutputPlan(Block):
         clocks = self.reading.issued + self.reading.latency + 1
         self.output = Schedule(order, ports.symbol_bits, int(clocks[0]), clocks)
         lane = adder_luts(code.field) * (1 + len(terms) // 3) + _conversion_luts(code)
+        lane += multiplexer_luts(ports.words, 1) + ports.corrections * (
+            ports.symbol_bits + _conversion_luts(code)
+        )
         self.luts, self.block_rams = self.reading.luts + 4 + ports.lanes * lane, self.reading.block_rams
 
     def build(self) -> Any:

@@ -19,9 +19,11 @@ class VerdictPlan(Block):
     name = "verdict"
 
     def __init__(
-        self, code: Description, errors: Block, flags: Block | None, interval: int, spare: int = 0
+        self, code: Description, errors: Block, flags: Block | None, d: int, interval: int, spare: int = 0
     ) -> None:
         self.code, self.inputs, source = code, {"i": errors}, errors.output
+        self.d = d
+        """The code's, less its punctured symbols."""
         self.counting = 0 if source.lanes <= 2 else 1 if source.lanes <= 8 else 2
         """The clocks in which the lanes of a beat are added up."""
         context = {"failed": 1, "errors": bits(code.d)}

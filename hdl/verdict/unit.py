@@ -31,7 +31,7 @@ class Verdict(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         plan, logic, i, o = self._plan, Logic(), self.i, self.o
-        m, d, order = logic.m, plan.code.d, plan.output.order
+        m, d, order = logic.m, plan.d, plan.output.order
         valid, last = (logic.timed(signal, 0, control=True) for signal in (i.valid, i.last))
         lanes = range(plan.output.lanes)
         tables = {

@@ -19,7 +19,7 @@ def extension(basis: Basis, spectrum: Array, given: Array) -> Array:
     if isinstance(curve, Grid):
         return _on_a_grid(curve, basis, spectrum, weights, given)
     rows, cells = curve.row(weights).tolist(), spectrum.copy()
-    registers = _registers(basis, set(rows))
+    registers = shift_registers(basis, set(rows))
     for weight, row in zip(weights.tolist(), rows, strict=True):
         lags, taps = registers[row]
         # A tap that reaches below weight 0 is zero, so it may read anything.
@@ -37,7 +37,7 @@ def _on_a_grid(grid: Grid, basis: Basis, spectrum: Array, wanted: Array, given: 
     period = grid.weight(np.arange(grid.period), np.arange(max(lanes, len(rows)))[:, None])
     copies = grid.first_copies(max(len(spectrum), period.max() + 1))
     cells = np.pad(spectrum, ((0, len(copies) - len(spectrum)), (0, 0)))
-    missing, registers = ~np.isin(period, given), _registers(basis, set(rows.tolist()))
+    missing, registers = ~np.isin(period, given), shift_registers(basis, set(rows.tolist()))
     early = np.sort(period[:lanes][missing[:lanes]])
     early = early if len(rows) > lanes else early[early < len(spectrum)]
     for weight, row in zip(early.tolist(), grid.row(early).tolist(), strict=True):
@@ -52,7 +52,7 @@ def _on_a_grid(grid: Grid, basis: Basis, spectrum: Array, wanted: Array, given: 
     return cells[: len(spectrum)]
 
 
-def _registers(basis: Basis, rows: set[int]) -> dict[int, tuple[Array, Array]]:
+def shift_registers(basis: Basis, rows: set[int]) -> dict[int, tuple[Array, Array]]:
     """For each of these rows, the lags and the negated taps that are not zero in every word."""
     curve, lanes, registers = basis.curve, len(basis.taps), {}
     for lane, taps in enumerate(basis.taps):

@@ -1,8 +1,8 @@
 """What the cores are made of. Their behaviour is tested in tests/sim."""
 
+import re
 import subprocess
 import sys
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -11,37 +11,31 @@ from amaranth.lib import stream, wiring
 
 import agcodec
 from agcodec.hdl import Codec, Decoder, Encoder
+from agcodec.hdl.block import upstream
 from agcodec.hdl.export.verilog import emit
-from agcodec.hdl.previous.bms import BMS
-from agcodec.hdl.previous.dft import DFT
-from agcodec.hdl.previous.lfsr import LFSR
+from agcodec.hdl.stream.plan import OutputPlan
 from agcodec.sim._bench import Bench
 
-FAMILIES = ["paper-hermitian", "hcrs:q=5,m=4", "cyclic2d:q=4,zeros=[[0,0],[1,2]]", "rs:q=16,n=15,k=9"]
+
+def code_of(verilog):
+    return re.sub(r"//.*", "", verilog)
 
 
 def units(core):
-    def walk(fragment):
-        yield from fragment.origins or ()
-        for child, _, _ in fragment.subfragments:
-            yield from walk(child)
-
-    return Counter(
-        type(part) for part in walk(Fragment.get(core, None)) if isinstance(part, DFT | LFSR | BMS)
-    )
+    blocks = upstream([core._plan.body]) if isinstance(core._plan.body, OutputPlan) else []
+    return [block.name for block in blocks if block.name in ("dft", "bms", "lfsr", "idft")]
 
 
-@pytest.mark.parametrize("options", [{}, {"erasures": True, "systematic": False}], ids=["plain", "all"])
-@pytest.mark.parametrize("spec", FAMILIES)
-def test_a_codec_has_one_of_each_unit(spec, options):
-    assert units(Codec(agcodec.load(spec), **options)) == {DFT: 1, LFSR: 1, BMS: 1}
+@pytest.mark.parametrize("spec", ["paper-hermitian", "hcrs:q=5,m=4", "rs:q=16,n=15,k=9"])
+def test_a_codec_encodes_on_the_units_that_decode(spec):
+    assert units(Codec(agcodec.load(spec), clocks_per_symbol=2)) == ["dft", "bms", "lfsr", "idft"]
 
 
-def test_the_streaming_cores_follow_the_papers_diagram():
+def test_the_cores_follow_the_papers_diagram():
     code = agcodec.load("hermitian-64")
-    assert units(Encoder(code)) == {DFT: 2, LFSR: 1}
-    assert units(Decoder(code)) == {DFT: 2, LFSR: 1, BMS: 1}
-    assert units(Encoder(agcodec.load("hermitian:q=16,m=21,shorten=2"), False, 2)) == {DFT: 1, LFSR: 1}
+    assert units(Encoder(code)) == ["dft", "lfsr", "idft"]
+    assert units(Decoder(code)) == ["dft", "bms", "lfsr", "idft"]
+    assert units(Encoder(agcodec.load("hermitian:q=16,m=21,shorten=2"), False, 2)) == ["lfsr", "idft"]
 
 
 def test_division_and_transform_give_the_same_reed_solomon_codewords(icarus):
@@ -59,8 +53,8 @@ def test_division_and_transform_give_the_same_reed_solomon_codewords(icarus):
 def test_a_core_without_erasures_has_no_logic_for_them(core, spec):
     code = agcodec.load(spec)
     plain, erasing = emit(core(code), "c"), emit(core(code, erasures=True), "c")
-    assert "flags" in erasing
-    assert "flags" not in plain
+    assert "erased" in erasing
+    assert "erased" not in code_of(plain)
 
 
 @pytest.mark.parametrize(

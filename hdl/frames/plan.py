@@ -1,0 +1,118 @@
+"""Between the symbols of a frame on the wire and the positions of its words. Plain Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.description import Description
+from ...model.field import Array
+from ...model.frames import Frame
+from ..block import BLANK, Block, Schedule, in_beats
+from ..buffer.plan import BufferPlan
+from ..stream.plan import FramerPlan, PartPlan
+from ..target import bits, ceil_div, element_width
+
+
+class Framing:
+    """A core's frames. In a link that carries a whole frame, position p of word i is the cell i·n + p."""
+
+    def __init__(self, code: Description, frame: Frame, lanes: int, clocks_per_symbol: int) -> None:
+        self.code, self.frame, self.words = code, frame, frame.interleave
+        self.interval = max(clocks_per_symbol * ceil_div(frame.length, lanes), self.words)
+        """The clocks of a frame. Its words share one datapath, which takes at most one a clock."""
+        self.word_interval = self.interval // self.words
+        self.codeword = self._on_the_wire(frame.positions)
+        self.message = self._on_the_wire(frame.message_positions)
+        self.punctured = [code.k + place for place in frame.punctured]
+
+    def _on_the_wire(self, positions: Array) -> Array:
+        return np.asarray(positions[:, None] + self.code.n * np.arange(self.words)).ravel()
+
+    def received(self, name: str, framer: FramerPlan, cells: Array, context: Iterable[str] = ()) -> Block:
+        """What the framer gives, as these cells in the order of the wire."""
+        return PartPlan(name, framer, context=context, cells=np.arange(len(cells)), numbers=cells)
+
+    def split(self, frames: Block, length: int) -> tuple[Block, Block | None]:
+        """Each word on its own, with its first so many positions: its symbols, and any erasure flags."""
+        words, width = frames, element_width(self.code.field)
+        if self.words > 1:
+            order = in_beats(np.arange(length), ceil_div(length, self.word_interval))
+            whole = np.where(order < 0, BLANK, order + self.code.n * np.arange(self.words)[:, None, None])
+            words = SplitPlan("deinterleaver", frames, order, whole, self.interval)
+        flags = PartPlan("flags", words, width, 1) if frames.output.width > width else None
+        return PartPlan("symbols", words, width=width, context=words.output.context), flags
+
+    def gathered(self, name: str, words: Block) -> Block:
+        """The words as frames again, with their verdicts."""
+        status = [key for key in words.output.context if key in ("failed", "errors")]
+        words = PartPlan(f"{name}_words", words, context=status, cells=np.arange(self.code.n))
+        return words if self.words == 1 else GatherPlan(f"{name}_frames", words, self)
+
+    def erased(self, symbols: Block, flags: Block | None) -> Block | None:
+        """The flags, with those of the punctured symbols set."""
+        if not self.punctured:
+            return flags
+        source = flags or PartPlan("no_flags", symbols, width=1, cells=[])
+        order = in_beats(np.arange(self.code.n), ceil_div(self.code.n, self.word_interval))
+        return PuncturePlan(
+            BufferPlan("flags_buffer", {"i": source}, order, self.word_interval), self.punctured
+        )
+
+
+def on_the_wire(name: str, frames: Block, cells: Array) -> Block:
+    """These cells of the frames, numbered by their place on the wire."""
+    return PartPlan(name, frames, context=frames.output.context, cells=cells)
+
+
+class PuncturePlan(Block):
+    """Sets the erasure flags of these positions."""
+
+    name = "punctured_flags"
+
+    def __init__(self, flags: Block, positions: list[int]) -> None:
+        self.inputs, self.output = {"i": flags}, flags.output.later(1)
+        self.erased = np.isin(flags.output.order, positions)
+        self.luts = 2 * bits(flags.output.beats) + 2 * flags.output.lanes
+
+    def build(self) -> Any:
+        from .puncture import Puncture
+
+        return Puncture(self)
+
+    def summary(self) -> str:
+        return f"{self.erased.sum()} symbols"
+
+
+class SplitPlan(BufferPlan):
+    """A buffer that takes a frame, and gives its words one by one. Its schedule is the first word's."""
+
+    def __init__(self, name: str, frames: Block, word: Array, whole: Array, interval: int) -> None:
+        super().__init__(name, {"i": frames}, whole, interval, words=len(whole))
+        self.output = replace(self.output, order=word, clocks=self.output.clocks[: len(word)])
+
+
+class GatherPlan(Block):
+    """Lets the words of a frame pass as one. `failed` becomes a bit for each, and `errors` their sum."""
+
+    def __init__(self, name: str, words: Block, framing: Framing) -> None:
+        self.name, self.inputs, self.words, source = name, {"i": words}, framing.words, words.output
+        starts = np.arange(self.words).reshape(-1, *[1] * source.order.ndim)
+        order = np.where(source.order < 0, BLANK, source.order + framing.code.n * starts)
+        clocks = source.clocks + 1 + framing.word_interval * np.arange(self.words)[:, None]
+        context = {}
+        if "failed" in source.context:
+            context = {"failed": self.words, "errors": bits(self.words * (framing.code.d - 1) + 1)}
+        self.output = Schedule(order, source.width, source.claim, clocks.ravel(), False, context)
+        self.luts = 6 + 4 * bits(self.words) + 2 * context.get("errors", 0)
+
+    def build(self) -> Any:
+        from .gather import Gather
+
+        return Gather(self)
+
+    def summary(self) -> str:
+        return f"{self.words} words"

@@ -1,1 +1,0 @@
-"""The cores as they are until the streaming units replace them."""

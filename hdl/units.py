@@ -1,0 +1,72 @@
+"""The three units of the method, each alone behind the streams of a core.
+
+They chain as they stand: DFT → BMS → LFSR → inverse DFT gives the error word, and without BMS minus
+the parity. A word's symbols go by position, and a spectrum's cells by rising weight. Framing and
+`malformed` are as for `Encoder`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..model.code import Code
+from .cores.core import Core
+from .cores.unit_dataflows import UnitPlans
+from .options import CoreOptions
+
+
+class DFT(Core):
+    """The 2-D DFT: takes the n symbols of a word at `i`, and gives its syndromes at `o`.
+
+    With `inverse` it takes the cells of a word's spectrum that `LFSR` gives, and gives the n symbols.
+    `weights` lists the cells.
+    """
+
+    def __init__(
+        self, code: Code, inverse: bool = False, clocks_per_symbol: int = 1, latency: int | None = None
+    ) -> None:
+        plans = UnitPlans(code, CoreOptions(clocks_per_symbol=clocks_per_symbol, latency=latency))
+        self.weights = (plans.spectrum if inverse else plans.syndromes).copy()
+        super().__init__(plans.idft() if inverse else plans.dft())
+
+
+class LFSR(Core):
+    """The 2-D LFSR: takes the syndromes of a word at `i`, and gives its spectrum at `o`.
+
+    The word must be zero outside some set of points. If that is `positions`, the taps are constants.
+    Otherwise the taps of its basis follow the syndromes, as `BMS` gives them. `given` lists the weights
+    of the syndromes and `weights` those of the spectrum; `taps` and `lane_of_row` are as for `BMS`.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        positions: Sequence[int] | None = None,
+        clocks_per_symbol: int = 1,
+        latency: int | None = None,
+    ) -> None:
+        plans = UnitPlans(code, CoreOptions(clocks_per_symbol=clocks_per_symbol, latency=latency))
+        self.given, self.weights = plans.syndromes.copy(), plans.spectrum
+        self.taps = plans.taps if positions is None else plans.taps[:0]
+        self.lane_of_row = plans.basis.lane_of_row.copy()
+        super().__init__(plans.lfsr(positions))
+
+
+class BMS(Core):
+    """BMS with voting: takes the syndromes of a word at `i`, and gives them and its errors' basis at `o`.
+
+    `given` lists the weights of the syndromes, and `taps` the lane and the lag δ of each coefficient F
+    that follows. A cell of row j that is no syndrome is S[w] = −Σ F·S[w − δ], over the taps of the lane
+    `lane_of_row[j]`. With more than t errors, the taps may be anything.
+    """
+
+    def __init__(
+        self, code: Code, clocks_per_symbol: int = 1, latency: int | None = None, rate: str = "guaranteed"
+    ) -> None:
+        plans = UnitPlans(code, CoreOptions(clocks_per_symbol=clocks_per_symbol, latency=latency, rate=rate))
+        self.given, self.taps, self.lane_of_row = (
+            plans.syndromes.copy(),
+            plans.taps,
+            plans.basis.lane_of_row.copy(),
+        )
+        super().__init__(plans.bms())
