@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, TypeVar
 
 from .block import Block, TooSlow, upstream
-from .target import BLOCK_RAM_LUTS
+from .target import BLOCK_RAM_AREA
 
 _MOST_KEPT = 5
 _Plan = TypeVar("_Plan")
@@ -17,7 +17,7 @@ _Plan = TypeVar("_Plan")
 
 def area(*ends: Block) -> float:
     """Of whole dataflows, in LUTs, with block RAM at its price."""
-    return sum(block.luts + BLOCK_RAM_LUTS * block.block_rams for block in upstream(ends))
+    return sum(block.luts + BLOCK_RAM_AREA * block.block_rams for block in upstream(ends))
 
 
 def feasible(plan: Callable[..., _Plan], *choices: Iterable[Any]) -> Iterator[_Plan]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from ..model.field import Field
 
 BLOCK_RAM_LUTS = 40
-"""What a plan will pay in LUTs to save a block RAM. It is low, as LUTs are the headline."""
+"""A memory goes into block RAM if that saves so many LUTs for each. It is low, as LUTs are the headline."""
+BLOCK_RAM_AREA = 70
+"""What a block RAM counts for, in LUTs, when whole plans are compared."""
 ROM_LUTS = 120
 """A table goes into block RAM if that saves so many LUTs for each."""
 _LONGEST_SHIFT = 48

@@ -29,7 +29,7 @@ class StorePlan:
     addressing: Addressing | None
     """None if no cell is kept, and only the source's context or its time matters."""
     slots: int
-    """The words that it holds: a power of two."""
+    """The words that it holds."""
     release: int
     """The beat of the source after which reading may reach the beat `needed_from`."""
     needed_from: int
@@ -64,7 +64,7 @@ class Reading:
     Reading still starts no sooner than lets it reach them without a pause, if no source pauses.
     `patient`: the last beat may wait for a steady source's context, as long as the rate allows.
     `not_before`: when the sink has room at the latest, if that can be after the cells are there.
-    `spare`: words to hold beyond those that the schedule needs.
+    `spare`: words to hold beyond those that the schedule needs, of all sources or of each.
     `words`: how many claims the output makes for each word that comes in, as when that is a frame.
     """
 
@@ -79,7 +79,7 @@ class Reading:
         late: Collection[str] = (),
         patient: bool = False,
         not_before: int = 0,
-        spare: int = 0,
+        spare: int | Mapping[str, int] = 0,
         words: int = 1,
     ) -> None:
         self.words = words
@@ -126,10 +126,13 @@ class Reading:
                 self.issued += np.maximum.accumulate(np.maximum(wait, 0))
             if name in awaited:
                 self.issued[-1] = max(self.issued[-1], source.last + _RELEASE_LATENCY)
+        spares = dict.fromkeys(sources, spare) if isinstance(spare, int) else spare
         self.stores = {}
         for name, source in sources.items():
             # A word gives up its place two clocks after its last beat is issued.
-            slots = power_of_two(ceil_div(self.issued[-1] + 2 - source.claim, interval) + spare)
+            slots = _slots(
+                layouts[name], ceil_div(self.issued[-1] + 2 - source.claim, interval) + spares.get(name, 0)
+            )
             addressing = layouts[name].addressing(slots) if layouts[name].size else None
             self.stores[name] = StorePlan(
                 source,
@@ -179,6 +182,15 @@ class Reading:
     @property
     def block_rams(self) -> int:
         return sum(store.cost[1] for store in self.stores.values())
+
+
+def _slots(layout: Layout, needed: int) -> int:
+    """A power of two is simpler to count, and mostly takes no more RAM."""
+    rounded = power_of_two(needed)
+    if not layout.size or rounded == needed:
+        return rounded
+    (luts, blocks), (more_luts, more_blocks) = (layout.addressing(slots).cost for slots in (needed, rounded))
+    return needed if more_blocks > blocks + 1 or more_luts > luts + 20 else rounded
 
 
 class BufferPlan(Block):

@@ -13,6 +13,7 @@ from ...model.description import Description
 from ...model.frames import Frame
 from ..block import Block, in_beats
 from ..buffer.plan import SumPlan, Term
+from ..fibres import plan as fibres
 from ..frames.plan import Framing, on_the_wire
 from ..options import CoreOptions
 from ..rs import plan as rs
@@ -83,6 +84,7 @@ def _encodings(framing: Framing, options: CoreOptions, message: Block) -> list[B
     found = paths.parities(code, message, interval)
     if options.symbols_per_clock > 1 or options.latency is not None:
         found += paths.parities(code, message, interval, solving=True)
+        found += fibres.parities(code, message, interval)
     return found
 
 
@@ -111,7 +113,7 @@ def _decoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
         found += _judged(framing, paths.Decoding(code, options.rate == "typical"), symbols, flags)
     for errors in found:
         for terms in _decodings(framing, options, word, symbols, errors):
-            spare = int(options.rate == "typical")
+            spare = {"word": int(options.rate == "typical")}
             output = OutputPlan(
                 code,
                 ports,

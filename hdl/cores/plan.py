@@ -14,7 +14,7 @@ from ..block import Block, upstream
 from ..bms.plan import EngineBlock, engine_blocks
 from ..options import CoreOptions
 from ..stream.plan import OutputPlan, Ports
-from ..target import BLOCK_RAM_LUTS, bits, ceil_div
+from ..target import BLOCK_RAM_AREA, bits, ceil_div
 
 MAX_LENGTH = 8192
 MAX_FRAME = 1 << 17
@@ -64,7 +64,7 @@ class CorePlan:
 
     @property
     def area(self) -> float:
-        return self.luts + BLOCK_RAM_LUTS * self.block_rams
+        return self.luts + BLOCK_RAM_AREA * self.block_rams
 
     @cached_property
     def _engine(self) -> EngineBlock | None:
@@ -136,14 +136,14 @@ def check(code: Description, frame: Frame, kind: str, options: CoreOptions) -> N
         raise ValueError(f"a codec has a rate of its own and takes no {timing.flags()[0]}; use two cores")
     if options.symbols_per_clock > 1 and code.curve.dimensions > 2:
         raise ValueError("a code in more than two dimensions takes one symbol a clock")
-    if options.variable_length:
-        raise ValueError("the cores do not take run-time lengths yet")
     if options.corrections and not options.systematic:
         raise ValueError("corrections need systematic decoding: a non-systematic message is not on the wire")
     if options.variable_length and not options.systematic:
         raise ValueError(
             "run-time length needs systematic coding: a non-systematic message cannot be cut short"
         )
+    if options.variable_length:
+        raise ValueError("the cores do not take run-time lengths yet")
 
 
 def ports_for(code: Description, frame: Frame, options: CoreOptions, both_ways: bool = False) -> Ports:

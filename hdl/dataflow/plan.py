@@ -67,6 +67,13 @@ class RetimingPlan(Block):
         return "registers"
 
 
+def copied(
+    name: str, inputs: Mapping[str, Block], copies: int, interval: int, body: Callable[..., Block]
+) -> Block:
+    """The unit that `body(interval=..., **inputs)` plans, in so many copies."""
+    return GroupPlan(name, inputs, body(interval=copies * interval, **inputs), copies, interval)
+
+
 def in_copies(
     name: str, inputs: Mapping[str, Block], interval: int, body: Callable[..., Iterable[Block]]
 ) -> list[Block]:
@@ -74,16 +81,16 @@ def in_copies(
     if found := list(body(interval, **inputs)):
         return found
 
-    def copied(copies: int, last: Block) -> Block:
+    def gathered(copies: int, last: Block) -> Block:
         # Each copy's results wait until it has the output to itself.
         cells = np.unique(last.output.order[last.output.order >= 0])
         order = in_beats(cells, ceil_div(len(cells), interval))
-        gathered = BufferPlan("output_buffer", {"i": last}, order, copies * interval)
-        return GroupPlan(name, inputs, gathered, copies, interval)
+        results = BufferPlan("output_buffer", {"i": last}, order, copies * interval)
+        return GroupPlan(name, inputs, results, copies, interval)
 
     enough = 0
     for copies in _COPIES:
-        found += feasible(copied, [copies], body(copies * interval, **inputs))
+        found += feasible(gathered, [copies], body(copies * interval, **inputs))
         enough += bool(found)
         if enough == 2:
             break

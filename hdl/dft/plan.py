@@ -81,6 +81,14 @@ class Folding:
         """Whether results shift out one by one during the next pass; else they leave as one beat."""
         return self.depth == 1 and 1 < self.results <= self.length
 
+    @property
+    def hands_over(self) -> bool:
+        """Whether a line's last sums go straight to the shift register, so that the accumulators can clear.
+
+        That saves a gate on each bit, but a general multiplier leaves no time for it.
+        """
+        return self.serial and self.horner
+
     def by_line(self, table: Array, fill: int = BLANK) -> Array:
         """A table over the lines, indexed [group, depth, lane, ...]."""
         missing = self.groups * self.depth * self.lanes - len(table)
@@ -123,7 +131,9 @@ class Folding:
         """LUTs and block RAMs."""
         field, lines = self.lines.field, self.lines
         width = element_width(field)
-        steering = width * (self.serial + 0.35 * (self.depth == 1 and self.length > 1))
+        steering = width * (
+            self.serial + 0.35 * (self.depth == 1 and self.length > 1 and not self.hands_over)
+        )
         control = 4 + 1.6 * bits(self.clocks) + self.serial * (3 + bits(self.results))
         if self.horner:
             bank = (
@@ -148,7 +158,7 @@ class StagePlan(Block):
     def __init__(self, name: str, source: Block, folding: Folding) -> None:
         self.name, self.inputs, self.folding = name, {"i": source}, folding
         self.luts, self.block_rams = folding.cost
-        self.latency = folding.operand_latency + 1 + folding.serial
+        self.latency = folding.operand_latency + (not folding.hands_over) + folding.serial
         """From the last cell of a line to its first result."""
         given = source.output
         clocks = given.clocks.reshape(folding.shape)[:, :, -1] + self.latency

@@ -32,9 +32,8 @@ class Stage(wiring.Component):
         logic, folding, o = bank.logic, self._plan.folding, self.o
         sums = bank.by_horners_rule() if folding.horner else bank.by_matrix()
 
-        whole = folding.operand_latency + 1
-        done = logic.timed(self.i.valid & bank.ends_line.value, 0, "line_done", control=True)
-        valid, last = done.at(whole), logic.timed(self.i.last, 0, control=True).at(whole)
+        whole = folding.operand_latency + (not folding.hands_over)
+        valid, last = bank.line_done.at(whole), logic.timed(self.i.last, 0, control=True).at(whole)
         if folding.serial:
             cells = [
                 _shift_out(logic, results, valid, f"lane_{lane}_result") for lane, results in enumerate(sums)
@@ -75,6 +74,7 @@ class _Banks:
         self.place, self.ends_place = place, beat.ends[3]
         self.valid = logic.timed(link.valid, 0, control=True)
         self.ends_line = logic.timed(beat.ends[2], 0, "ends_line")
+        self.line_done = logic.timed(link.valid & beat.ends[2], 0, "line_done", control=True)
         begins = Signal(init=1, name="begins_line")
         with logic.m.If(link.valid & beat.ends[3]):
             logic.m.d.sync += begins.eq(beat.ends[2])
@@ -84,7 +84,12 @@ class _Banks:
     def _accumulator(self, name: str, update: Any) -> Value:
         """sum ← update(sum), from zero at the start of each line. It holds a sum for each line in work."""
         logic, depth, valid = self.logic, self.folding.depth, self.valid.at(self.clock)
-        total = Signal(self.gf.width, name=name, reset_less=True)
+        total = Signal(self.gf.width, name=name, reset_less=not self.folding.hands_over)
+        if self.folding.hands_over:
+            updated = logic.wire(update(total), f"{name}_next")
+            ends = self.line_done.at(self.clock)
+            logic.m.d.sync += total.eq(Mux(ends, 0, Mux(valid, updated, total)))
+            return updated
         if self.folding.length == 1:
             before = self.gf.zero
         elif depth == 1:
@@ -128,7 +133,7 @@ class _Banks:
             for at, ratio in enumerate(self.field.exp(np.arange(folding.sums))):
                 addend = (rest if at else first).at(self.clock)
                 sums.append(self._accumulator(f"{name}_sum_{at}", partial(step, ratio, addend)))
-            banks.append(sums + [cell.at(self.clock + 1)] * (origin == "output"))
+            banks.append(sums + [cell.at(self.clock + (not folding.hands_over))] * (origin == "output"))
         return banks
 
     def _less_first(self, cell: Timed, name: str) -> Timed:

@@ -15,13 +15,15 @@ from ..buffer.plan import LONGEST_LEAD, BufferPlan
 from ..dataflow.plan import GroupPlan
 from ..target import (
     bits,
+    block_rams,
     ceil_div,
     constant_multiplier_luts,
+    distributed_ram_luts,
     element_width,
+    in_block_ram,
     multiplexer_luts,
     multiplier_luts,
     power_of_two,
-    ram_cost,
     rom_cost,
 )
 from .recurrence import Recurrence, Window
@@ -29,6 +31,8 @@ from .recurrence import Recurrence, Window
 TAP_LATENCY = 3
 """From a step's beat to its taps: the lane's number, the RAM, and a register."""
 _MOST_COPIES = 64
+# The taps' RAM is shallow, and leaves a block RAM all but empty. A long code would run out of them.
+_MOST_BITS_IN_BLOCK_RAM = 26 * 36
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +139,11 @@ class RecurrencePlan(Block):
             self.tap_slots = power_of_two(ceil_div(source.last + 2 - basis.output.claim, interval))
             """The words whose taps it holds."""
             depth = self.tap_slots * power_of_two(len(window.recurrence.loaded.lags))
-            luts, self.block_rams = ram_cost(depth, len(window.used) * source.width)
-            self.luts += luts
+            width = len(window.used) * source.width
+            self.block_bits = min(width, _MOST_BITS_IN_BLOCK_RAM) * in_block_ram(depth, width)
+            """How much of the width of the taps' RAM is block RAM."""
+            self.block_rams = block_rams(depth, self.block_bits)
+            self.luts += distributed_ram_luts(depth, width - self.block_bits)
 
     def build(self) -> Any:
         from .unit import ShiftRegister

@@ -41,15 +41,17 @@ class TapStore(wiring.Component):
             i.room.eq(tally(logic, "vacant", slots, self.done, i.claim, start=slots)),
             self.loaded.eq(tally(logic, "unused", slots, i.last, self.take)),
         ]
-        memory = logic.memory("taps", slots << lane_bits, len(self.taps.as_value()))
-        write, read = memory.write_port(), memory.read_port()
-        m.d.comb += [
-            write.data.eq(Cat(self._gathered(logic, sources, *beat.counters))),
-            write.addr.eq(logic.delay(Cat(beat.counters[0][:lane_bits], write_slot), 2, "write_row")),
-            write.en.eq(logic.pulse(i.valid & beat.ends[1], 2, "polynomial_ends")),
-            read.addr.eq(Cat(self.lane[:lane_bits], read_slot)),
-            self.taps.eq(logic.register(read.data, "lane_taps")),
-        ]
+        row = logic.wire(Cat(self._gathered(logic, sources, *beat.counters)), "polynomial")
+        write_row = logic.delay(Cat(beat.counters[0][:lane_bits], write_slot), 2, "write_row")
+        ends, found = logic.pulse(i.valid & beat.ends[1], 2, "polynomial_ends"), []
+        for part, block in ((row[: self._plan.block_bits], True), (row[self._plan.block_bits :], False)):
+            if len(part):
+                memory = logic.memory("taps", slots << lane_bits, len(part), block=block)
+                write, read = memory.write_port(), memory.read_port()
+                m.d.comb += [write.data.eq(part), write.addr.eq(write_row), write.en.eq(ends)]
+                m.d.comb += read.addr.eq(Cat(self.lane[:lane_bits], read_slot))
+                found.append(read.data)
+        m.d.comb += self.taps.eq(logic.register(Cat(found), "lane_taps"))
         return m
 
     def _gathered(self, logic: Logic, sources: Array, lane: Value, beat: Value) -> list[Value]:

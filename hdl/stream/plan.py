@@ -125,7 +125,7 @@ class OutputPlan(Block):
         late: Iterable[str] = (),
         cut_through: bool = False,
         flowing: bool = False,
-        spare: int = 0,
+        spare: int | Mapping[str, int] = 0,
     ) -> None:
         self.code, self.ports, self.terms, self.decoded, self.cut_through = (
             code,

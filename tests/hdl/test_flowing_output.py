@@ -9,7 +9,7 @@ from agcodec.hdl.block import Block
 from agcodec.hdl.cores.core import Core
 from agcodec.hdl.cores.plan import CorePlan
 from agcodec.hdl.dft.lines import Lines, Transform
-from agcodec.hdl.dft.plan import transform_plans
+from agcodec.hdl.dft.plan import transformed
 from agcodec.hdl.lib.logic import Logic
 from agcodec.hdl.link import pass_credit, ports_of
 from agcodec.hdl.stream.plan import FramerPlan, OutputPlan, Ports, Term
@@ -50,7 +50,7 @@ def test_a_word_leaves_on_time_and_without_a_gap(delay, flowing):
     solution = invert(d.field, d.parity.matrix(d.known))
     matrix = d.field.dot(solution[:, :, None], d.points[: d.k].matrix(d.known)[None], axis=1)
     lines = Lines(d.field, np.arange(d.k)[None], np.arange(d.k, d.n)[None], lambda: matrix[None])
-    parity = transform_plans(framer.symbols("message"), Transform({"parity": lines}), d.n)[0]
+    parity = transformed("parity", [Transform({"parity": lines})], [framer.symbols("message")], d.n)[0]
     parity = Delayed(parity, delay)
     terms = {"word": Term(framer.symbols("word", ["malformed"])), "parity": Term(parity, subtract=True)}
     plan = CorePlan(OutputPlan(d, ports, terms, np.arange(d.n), d.n, late=["parity"], flowing=flowing), d.n)
