@@ -41,6 +41,10 @@ def increment(counter: Value) -> Value:
     return Cat(counter[bit] ^ counter[:bit].all() for bit in range(len(counter)))
 
 
+def decrement(counter: Value) -> Value:
+    return ~increment(~counter)
+
+
 class Logic:
     """Only control state is reset, and nothing relies on an initial value.
 

@@ -10,8 +10,8 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
 from ..lib.arithmetic import Arithmetic
-from ..lib.counters import loop
-from ..lib.logic import Logic, Timed, select, tree
+from ..lib.counters import Loop, loop
+from ..lib.logic import Logic, Timed, decrement, select, tree
 from ..lib.tables import lookup_all, table
 from ..link import pass_credit, ports_of
 from .decoding import ChienPlan
@@ -35,7 +35,7 @@ class Chien(wiring.Component):
         m, end = logic.m, plan.summing + plan.dividing
         load = logic.timed(i.valid, -1 - plan.scaling, "load", control=True)
         searching = Signal(name="searching")
-        beat = loop(logic, "beat", [plan.output.beats], searching)
+        beat = self._countdown(logic, searching) if task.variable_length else self._beats(logic, searching)
         m.d.sync += searching.eq(load.at(-1) | (searching & ~beat.final))
         tables = {f"lane_{lane}_counts": counts for lane, counts in enumerate(plan.counted.T)}
         counts = [
@@ -52,11 +52,26 @@ class Chien(wiring.Component):
                 m.d.comb += o.cells[lane].eq(error.at(end))
         self._judge(logic, load, roots, changes)
         m.d.comb += [
-            *pass_credit(i, o),
             o.valid.eq(logic.pulse(searching, end)),
             o.last.eq(logic.pulse(searching & beat.final, end, "last")),
         ]
         return m
+
+    def _beats(self, logic: Logic, searching: Value) -> Loop:
+        logic.m.d.comb += pass_credit(self.i, self.o)
+        return loop(logic, "beat", [self._plan.output.beats], searching)
+
+    def _countdown(self, logic: Logic, searching: Value) -> Loop:
+        """For words of any length. There is room for one that comes on the clock after its claim."""
+        i, room = self.i, Signal(init=1, name="room")
+        left = Signal.like(i.context.last_beat, name="beats_left", reset_less=True)
+        logic.m.d.sync += [
+            left.eq(Mux(i.valid, i.context.last_beat, decrement(left))),
+            room.eq(~i.claim & (room | (searching & ((left == 2) | (left == 1))))),
+        ]
+        logic.m.d.comb += i.room.eq(room)
+        final = logic.register((left == 1) & ~i.valid, "final")
+        return Loop([left], [final], final)
 
     def _terms(self, logic: Logic, load: Value) -> list[Value]:
         """Those of the evaluator and then those of the locator, at the middle lane."""
@@ -104,11 +119,12 @@ class Chien(wiring.Component):
         errors = self._count(logic, "changes", changes, plan.summing + 2, load) if task.erasures else found
 
         def held(value: Value, name: str, clock: int) -> Value:
-            """A fact about the word, until that clock of its last beat."""
+            """A fact about the word, on that clock of each of its beats."""
             return logic.register(
                 logic.delay(value, clock - 1 - load.clock, name), name, enable=load.at(clock - 1)
             )
 
+        logic.m.d.comb += [context[name].eq(held(given[name], name, end)) for name in task.carried]
         wanted = given.degree - sum(position < task.roots.regular for position in task.punctured)
         if task.extended:
             # A locator that falls short of its degree has the root of the last symbol, which is found apart.

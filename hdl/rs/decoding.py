@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -38,6 +39,13 @@ class Task:
     erasures: bool
     beats: int
     lanes: int
+    carried: Mapping[str, int] = field(default_factory=dict)
+    """The context that goes with a word through all three blocks."""
+
+    @property
+    def variable_length(self) -> bool:
+        """Whether a word may lack its first symbols. Its context `last_beat` then counts the others."""
+        return "last_beat" in self.carried
 
     @cached_property
     def roots(self) -> Roots:
@@ -128,12 +136,13 @@ class SyndromesPlan(Block):
         self.summing = 0 if task.lanes == 1 else 1 + (task.lanes * task.width > _WIDEST_IN_A_CLOCK)
         """The clocks in which the lanes of a beat are added up."""
         context = {"erased": task.erased_beats * task.entry_width} if task.erasures else {}
+        context |= task.carried
         self.output = _one_beat(roots.checks, task.width, given, self.summing + 1, context)
         self.luts = (
             sum(network_luts(roots.field, [[ratio]], 1) for ratio in self.ratios)
             + network_luts(roots.field, self.weights)
             + (4 + 2 * bits(self.rest) if self.rest else 2)
-            + task.erasures * (task.lanes + 2 * task.width)
+            + task.erasures * (task.lanes + (2 + task.variable_length * task.erased_beats) * task.width)
             + task.extended * 3 * task.width
         )
 
@@ -162,7 +171,7 @@ class SolverPlan(Block):
         """The least clocks from one word to the next."""
         self.lead = 4 if task.erasures and task.lanes > 1 else 2 if task.erasures or task.punctured else 0
         """The clocks that it takes to find the locator of an erasure."""
-        context = {"degree": bits(task.capacity + 1), "hopeless": 1}
+        context = {"degree": bits(task.capacity + 1), "hopeless": 1, **task.carried}
         context |= {"first_syndrome": width} if task.extended else {}
         self.output = _one_beat(2 * task.capacity + 1, width, source.output, self.lead + self.period, context)
         tap = 2 * multiplier_luts(field, shared=True) + width * (1 + (fold > 1 or self.lead > 0))
@@ -219,7 +228,7 @@ class ChienPlan(Block):
         self.dividing = max(self.inverting + 1, self.counting + 3 + task.erasures)
         """From the sums to the errors. The count of the roots, and the verdict, take as long."""
         first = source.output.last + self.scaling + 1 + self.summing + self.dividing
-        context = {"failed": 1, "errors": bits(task.code.d)}
+        context = {"failed": 1, "errors": bits(task.code.d), **task.carried}
         context |= {"first_syndrome": task.width} if task.extended else {}
         self.output = Schedule(
             order, task.width, source.output.claim, first + np.arange(len(order)), context=context
@@ -233,7 +242,8 @@ class ChienPlan(Block):
         )
         if not task.capacity:
             return luts, 0
-        luts += sum(network_luts(field, [[ratio]], 2) for ratio in self.ratios)
+        luts += sum(network_luts(field, [[ratio]], 0 if self.steps_first else 2) for ratio in self.ratios)
+        luts += self.steps_first * task.width * len(self.ratios)
         luts += self.scaling * sum(network_luts(field, [[start]]) for start in self.starts)
         luts += network_luts(field, self.evaluator_weights) + network_luts(field, self.locator_weights)
         luts += sum(network_luts(field, [[twiddle]]) for twiddle in self.twiddles)

@@ -38,11 +38,15 @@ def listed(logic: Logic, task: Task, flags: Sequence[Value], valid: Value, last:
     The entries after those have no flag set. For an extended code a further bit marks the last beat.
     """
     roots, m, gf = task.roots, logic.m, Arithmetic(logic, task.code.field)
-    start = gf.const(roots.power(task.origin))
-    locator = Signal(gf.width, init=start.value, name="locator")
-    following = scaled(logic, roots.field, roots.power(-task.lanes), locator, "next_locator")
-    with m.If(valid):
-        m.d.sync += locator.eq(Mux(last, start, following))
+    if task.variable_length:
+        # Positions count from an end that is still to come, so each symbol moves all the locators.
+        locator = gf.const(roots.power(-1))
+    else:
+        start = gf.const(roots.power(task.origin))
+        locator = Signal(gf.width, init=start.value, name="locator")
+        following = scaled(logic, roots.field, roots.power(-task.lanes), locator, "next_locator")
+        with m.If(valid):
+            m.d.sync += locator.eq(Mux(last, start, following))
 
     erased, ended = logic.wire(valid & Cat(flags).any(), "erased"), logic.pulse(last)
     entries, marks, place = [], Cat(flags), Cat(locator, last) if task.extended else locator
@@ -52,7 +56,12 @@ def listed(logic: Logic, task: Task, flags: Sequence[Value], valid: Value, last:
             m.d.sync += kept.eq(Mux(ended, 0, marks) if at else marks)
         with m.Elif(ended):
             m.d.sync += kept.eq(0)
-        marks, place = kept, logic.register(place, f"locator_{at}", enable=erased)
+        held = Signal(len(place), name=f"locator_{at}", reset_less=True)
+        moved = logic.wire(Mux(erased, place, held), f"locator_{at}_next")
+        if task.variable_length:
+            moved = Mux(valid, scaled(logic, roots.field, roots.beta, moved, f"locator_{at}_moved"), held)
+        m.d.sync += held.eq(moved)
+        marks, place = kept, held
         entries.append(Cat(marks, place))
     return Cat(entries)
 

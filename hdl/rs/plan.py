@@ -17,6 +17,7 @@ from ..stream.plan import Ports
 from ..target import ceil_div
 from .decoding import ChienPlan, FlaggedPlan, LastSymbolPlan, SolverPlan, SyndromesPlan, Task
 from .encoding import DividerPlan, DividingPlan
+from .packets.plan import LEAST_FLOOR, PacketPlan
 
 _SMALL_FOLDS = (1, 2, 3, 4, 6)
 
@@ -33,6 +34,18 @@ def dividing(code: Description, message: Block, interval: int) -> Block:
     """From the cells of a Reed-Solomon message to minus its parity."""
     order = in_beats(np.arange(code.k), message.output.lanes)
     return DividingPlan(code, arranged("divider_buffer", message, order, interval, follow=True))
+
+
+def packet_decoder(
+    code: Description, ports: Ports, output: str, cut_through: bool = False
+) -> PacketPlan | None:
+    """The whole decoder for words of any length, if the code and the ports allow one.
+
+    Its search ends at a word's first symbol, so `cut_through` can gain nothing, and changes nothing.
+    """
+    if code.family != "rs" or code.extended or ports.lanes > 1 or ports.both_ways or ports.words > 1:
+        return None
+    return PacketPlan(code, ports, output) if code.n >= LEAST_FLOOR else None
 
 
 def error_words(

@@ -87,6 +87,10 @@ class Solver(wiring.Component):
         m.d.comb += [*pass_credit(i, o), o.valid.eq(done), o.last.eq(done)]
         m.d.comb += o.cells.eq(Cat(delta[: len(o.cells)]))
         m.d.comb += [o.context.degree.eq(degree), o.context.hopeless.eq(slack[-1] | too_many)]
+        for name in task.carried:
+            m.d.comb += o.context[name].eq(
+                logic.register(logic.delay(i.context[name], lead, name), name, enable=load)
+            )
         if task.extended:
             m.d.comb += o.context.first_syndrome.eq(logic.register(syndromes[0], "syndrome", enable=load))
         return m

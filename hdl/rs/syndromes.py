@@ -53,6 +53,8 @@ class Syndromes(wiring.Component):
         if task.erasures:
             flags = [logic.delay(c[-1], plan.summing, f"flag_{lane}") for lane, c in enumerate(i.cells)]
             m.d.comb += o.context.erased.eq(listed(logic, task, flags, *when))
+        for name in task.carried:
+            m.d.comb += o.context[name].eq(logic.delay(i.context[name], plan.summing + 1, name))
         done = last.at(plan.summing + 1)
         m.d.comb += [o.valid.eq(done), o.last.eq(done), o.claim.eq(i.claim)]
         m.d.comb += i.room.eq(o.room & self._rested(logic) if plan.rest else o.room)

@@ -8,7 +8,7 @@ from amaranth.sim import Simulator
 import agcodec
 from agcodec.hdl.cores.core import Core
 from agcodec.hdl.cores.plan import CorePlan
-from agcodec.hdl.rs.plan import divider, dividing, error_words
+from agcodec.hdl.rs.plan import divider, dividing, error_words, packet_decoder
 from agcodec.hdl.stream.plan import FramerPlan, OutputPlan, Ports, Term
 
 
@@ -237,3 +237,28 @@ def dividing_encoder(code, lanes):
 def test_dividing(spec, lanes):
     code = agcodec.load(f"rs:{spec}")
     check_encoder(code, dividing_encoder(code, lanes))
+
+
+@pytest.mark.parametrize(("spec", "erasures"), [("q=16,n=15,k=13", False), ("q=7,n=6,k=3", True)])
+def test_packet_decoder(spec, erasures):
+    code, rng = agcodec.load(f"rs:{spec}"), np.random.default_rng(4)
+    checks, ports = code.n - code.k, ports_for(code, 1, erasures=erasures)
+    plan = CorePlan(packet_decoder(code._description, ports, "message"), code.n)
+    lengths = [code.n, checks + 1, checks + 1, 1, code.n, *rng.integers(checks + 1, code.n, size=14)]
+    words, erased, expected = [], [], []
+    for length in lengths:
+        size = max(length, checks + 1)
+        word = code.encode(rng.integers(code.q, size=size - checks), variable_length=True).astype(int)
+        word[rng.integers(size, size=rng.integers(3))] = rng.integers(code.q)
+        flags = erasures & (rng.random(size) < 0.3)
+        word[length:], flags[length:] = 0, False
+        result = code.decode(word, flags, variable_length=True)
+        words.append(word[:length])
+        erased.append(flags[:length])
+        expected.append((result.message.tolist(), result.failed, result.errors, length < size))
+    runs = play(plan, beats_of(words, 1, erased if erasures else None), len(words))
+    for found, _ in runs:
+        assert [(symbols, beat.failed, beat.errors, beat.malformed) for symbols, beat, *_ in found] == expected
+    found, waited = runs[0]
+    assert found[0][2] == plan.latency
+    assert waited <= sum(max(plan.body.floor, checks + 1, length) - length for length in lengths)

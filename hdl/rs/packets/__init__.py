@@ -1,0 +1,1 @@
+"""The Reed-Solomon decoder for words whose length is known only when they end."""

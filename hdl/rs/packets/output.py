@@ -1,0 +1,111 @@
+"""The way out of the decoder for words of any length."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...lib.arithmetic import Arithmetic
+from ...lib.counters import loop
+from ...lib.logic import Logic, decrement, increment
+from ...link import Link
+from ...stream.payload import output_stream
+from ...target import bits
+from .plan import ROW, WORDS, PacketPlan
+
+
+class PacketOutput(wiring.Component):
+    """The correction buffer, as two rings with the same addresses: the symbols, and their errors.
+
+    The errors come last first, and a word may be read once all of them are there.
+    """
+
+    def __init__(self, plan: PacketPlan) -> None:
+        self._plan = plan
+        links = {"word": In(Link.of(plan.framer.output)), "errors": In(Link.of(plan.errors.output))}
+        super().__init__(links | {"o": Out(output_stream(plan.ports))})
+
+    def elaborate(self, platform: Any) -> Module:
+        plan, logic, word, o = self._plan, Logic(), self.word, self.o
+        m, gf = logic.m, Arithmetic(logic, plan.code.field)
+        advance, head = logic.wire(~o.valid | o.ready, "advance"), Signal(bits(plan.depth), name="head")
+
+        def ring(name: str, enable: Value, address: Value, value: Value) -> Value:
+            """Gives what was at the head two clocks before."""
+            memory = logic.memory(name, plan.depth, len(value))
+            write, read = memory.write_port(), memory.read_port()
+            m.d.comb += [write.en.eq(enable), write.addr.eq(address), write.data.eq(value)]
+            m.d.comb += [read.en.eq(advance), read.addr.eq(head)]
+            return logic.register(read.data, f"{name}_out", enable=advance)
+
+        element = ring("symbols", word.valid, word.context.end, word.cells[0][: gf.width])
+        written, address, marked, solved = self._errors(logic)
+        entry = ring("errors", written, address, marked)
+        sent = Signal.like(head, init=plan.depth - 1, name="last_read")
+        issue = logic.wire(sent != solved, "issue")
+        with m.If(issue & advance):
+            m.d.sync += [head.eq(increment(head)), sent.eq(head)]
+
+        valid, last = logic.wire(logic.pulse(issue, 2, enable=advance) & entry[-1], "leaves"), entry[-2]
+        words_out = loop(logic, "words_out", [WORDS], advance & valid & last).counters[0]
+        status = self._status(logic, words_out)
+        fields = {name: status[name] for name, _ in status.shape()} | {"last": last}
+        corrected = gf.sub(element, Mux(status.failed, 0, entry[: gf.width]))
+        fields["symbol"] = gf.to_symbol(logic.wire(corrected, "corrected"), plan.code.symbols)
+        if plan.ports.corrections:
+            fields["correction"] = fields["symbol"] ^ gf.to_symbol(element, plan.code.symbols)
+        for name, value in (fields | {"valid": valid}).items():
+            port = o.valid if name == "valid" else o.payload[name]
+            m.d.comb += port.eq(
+                logic.register(value, name, enable=advance, clear=~valid, reset=name == "valid")
+            )
+
+        # Both limits leave a margin for what the framer sends before it has stopped.
+        crowded = (loop(logic, "words_in", [WORDS], word.last).counters[0] - words_out)[: bits(WORDS)][
+            -2:
+        ].all()
+        full = increment(word.context.end[bits(ROW) :]) == head[bits(ROW) :]
+        m.d.comb += word.room.eq(~logic.register(crowded | full, "full", reset=True))
+        return m
+
+    def _errors(self, logic: Logic) -> tuple[Value, Value, Value, Value]:
+        """A write of an error, with whether its symbol is the last to leave and whether it leaves at all.
+
+        Also the address of the last symbol of the latest word that has all its errors.
+        """
+        plan, m, errors = self._plan, logic.m, self.errors
+        first, last = Signal(init=1, name="first"), Signal(init=not plan.dropped, name="last_to_leave")
+        dropping = Signal(init=plan.dropped > 0, name="dropping")
+        dropped = dropping & loop(logic, "dropped", [max(plan.dropped, 1)], errors.valid & dropping).final
+        with m.If(errors.valid):
+            m.d.sync += first.eq(errors.last)
+            if plan.dropped:
+                m.d.sync += [dropping.eq(errors.last | (dropping & ~dropped)), last.eq(dropped)]
+            else:
+                m.d.sync += last.eq(errors.last)
+        address = Signal(bits(plan.depth), name="error_address", reset_less=True)
+        solved = Signal.like(address, init=plan.depth - 1, name="last_solved", reset_less=False)
+        m.d.sync += address.eq(Mux(first, errors.context.end, decrement(address)))
+        end = logic.register(errors.context.end, "end")
+        with m.If(logic.pulse(errors.last, 1, "searched")):
+            m.d.sync += solved.eq(end)
+        marked = logic.register(Cat(errors.cells, last, ~dropping), "marked_error")
+        return logic.pulse(errors.valid, 1, "writing"), address, marked, solved
+
+    def _status(self, logic: Logic, words_out: Value) -> Any:
+        """That of the word that is leaving."""
+        context = self._plan.errors.output.context
+        names = [name for name in ("failed", "errors", "malformed", "id") if name in context]
+        layout = data.StructLayout({name: context[name] for name in names})
+        memory = logic.memory("status", WORDS, layout.size, block=False)
+        write, read = memory.write_port(), memory.read_port(domain="comb")
+        logic.m.d.comb += [
+            write.en.eq(self.errors.last),
+            write.addr.eq(loop(logic, "words_solved", [WORDS], self.errors.last).counters[0]),
+            write.data.eq(Cat(self.errors.context[name] for name in names)),
+            read.addr.eq(words_out),
+        ]
+        return layout(read.data)
