@@ -15,7 +15,7 @@ from ..lib.logic import Logic, Timed, decrement, select, tree
 from ..lib.tables import lookup_all, table
 from ..link import pass_credit, ports_of
 from .decoding import ChienPlan
-from .network import network, scaled
+from .network import flat_multiples, network, scaled
 
 _GROUP = 4
 
@@ -104,12 +104,17 @@ class Chien(wiring.Component):
         root = logic.timed(logic.register(gf.add(*parts) == 0, f"root_{lane}"), clock + 1)
         slope = logic.wire(gf.add(*(gf.times(at, part) for at, part in enumerate(parts))), f"slope_{lane}")
         twiddled = scaled(logic, field, plan.twiddles[lane], evaluator, f"twiddled_{lane}")
-        numerator = root.then(
-            logic.register(twiddled, f"evaluator_at_{lane}"), f"numerator_{lane}", clear=~root.value
-        )
-        product = gf.mul(gf.inverse(slope, plan.inverting), numerator.at(clock + plan.inverting))
+        numerator = logic.register(twiddled, f"numerator_{lane}")
+        change = logic.register(root.value & numerator.any(), f"change_{lane}")
+        # The numerator waits for the reciprocal, so its multiples are ready before the product.
+        early, no_root = logic.delay(numerator, plan.inverting - 2), ~root.at(clock + plan.inverting - 1)
+        multiples = [
+            logic.register(multiple, f"numerator_{lane}_multiple_{at}", clear=no_root)
+            for at, multiple in enumerate(flat_multiples(logic, field, early))
+        ]
+        product = gf.scale(multiples, gf.inverse(slope, plan.inverting))
         error = logic.timed(logic.register(product, f"error_{lane}"), clock + plan.inverting + 1)
-        return root, logic.timed(numerator.value.any(), numerator.clock), error
+        return root, logic.timed(change, clock + 2), error
 
     def _judge(self, logic: Logic, load: Timed, roots: list[Value], changes: list[Value]) -> None:
         plan, task, given, context = self._plan, self._plan.task, self.i.context, self.o.context

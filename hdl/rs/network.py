@@ -41,3 +41,12 @@ def network(
 def scaled(logic: Logic, field: Field, constant: ArrayLike, x: Value, name: str) -> Value:
     """constant·x"""
     return x if constant == 1 else network(logic, field, np.reshape(constant, (1, 1)), [x], name)[0]
+
+
+def flat_multiples(logic: Logic, field: Field, x: Value) -> list[Value]:
+    """As `Arithmetic.multiples`, but each straight from x, for a short path into registers."""
+    if field.p > 2:
+        return Arithmetic(logic, field).multiples(x)
+    rows = bit_matrix(field, field.array(1 << np.arange(field.degree))[:, None])
+    sums = [Cat(x[int(at)] for at in np.flatnonzero(row)).xor() for row in rows]
+    return [Cat(sums[at : at + len(x)]) for at in range(0, len(sums), len(x))]

@@ -14,6 +14,7 @@ from ..link import pass_credit, ports_of
 from ..target import bits
 from .decoding import SolverPlan
 from .erasures import locators
+from .network import flat_multiples
 
 
 class Solver(wiring.Component):
@@ -62,7 +63,9 @@ class Solver(wiring.Component):
         delta, lowest = self._rings(
             logic, syndromes, discrepancy, gamma, swap, load, step_ends, step_ends_next, erasing
         )
-        following = gf.multiples(logic.wire(Mux(erases, locator, lowest), "next_discrepancy"))
+        following = flat_multiples(
+            logic, task.code.field, logic.wire(Mux(erases, locator, lowest), "next_discrepancy")
+        )
 
         # `slack` is the steps and the erasures so far, less twice the degree.
         degree = Signal.like(o.context.degree, name="degree", reset_less=True)

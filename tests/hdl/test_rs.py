@@ -258,7 +258,9 @@ def test_packet_decoder(spec, erasures):
         expected.append((result.message.tolist(), result.failed, result.errors, length < size))
     runs = play(plan, beats_of(words, 1, erased if erasures else None), len(words))
     for found, _ in runs:
-        assert [(symbols, beat.failed, beat.errors, beat.malformed) for symbols, beat, *_ in found] == expected
+        assert [
+            (symbols, beat.failed, beat.errors, beat.malformed) for symbols, beat, *_ in found
+        ] == expected
     found, waited = runs[0]
     assert found[0][2] == plan.latency
     assert waited <= sum(max(plan.body.floor, checks + 1, length) - length for length in lengths)
