@@ -20,8 +20,7 @@ from agcodec.hdl.bms.parallel.problem import problem_of
 from agcodec.hdl.bms.parallel.steps import Steps
 from agcodec.hdl.export.netlist import lower
 from agcodec.hdl.export.printer import print_verilog
-from agcodec.hdl.lib.arithmetic import Arithmetic
-from agcodec.hdl.lib.logic import Logic
+from agcodec.hdl.target import bits
 from agcodec.model.ops.basis import Basis
 from agcodec.model.ops.extension import extension
 from agcodec.model.ops.transform import transform
@@ -29,6 +28,10 @@ from agcodec.model.ops.transform import transform
 
 def describe(spec):
     return agcodec.load(spec)._description
+
+
+def packed(field, elements):
+    return field.digits(elements) @ (1 << bits(field.p) * np.arange(field.degree))
 
 
 def planned(spec, fold, stride, jumps, erasures=False):
@@ -129,7 +132,7 @@ def simulate(plan, inputs, claims, calm, folder, simulator):
     top, sources, words = FlatPorts(plan.build()), [], len(claims)
     longest = max(len(order) for order, _ in inputs.values())
     for name, (order, spectra) in inputs.items():
-        cells = Arithmetic(Logic(), plan.problem.code.field).pack(spectra[order]).transpose(2, 0, 1)
+        cells = packed(plan.problem.code.field, spectra[order]).transpose(2, 0, 1)
         beats = [sum(int(c) << plan.width * n for n, c in enumerate(beat)) for word in cells for beat in word]
         (folder / f"{name}.hex").write_text("".join(f"{beat:x}\n" for beat in [*beats, 0]))
         times = [*(claims + longest - len(order)), 0]
@@ -164,12 +167,11 @@ def simulate(plan, inputs, claims, calm, folder, simulator):
 def extended(plan, beats, syndromes):
     """The spectra that follow from the known syndromes by the bases in these beats."""
     code, order = plan.problem.code, plan.basis
-    bits = np.array([[int(bit) for bit in beat[::-1]] for beat in beats]).reshape(
-        -1, *order.lags.shape, plan.width
-    )
+    wires = np.array([[int(bit) for bit in beat[::-1]] for beat in beats])
+    cells = wires.reshape(-1, *order.lags.shape, plan.width) @ (1 << np.arange(plan.width))
     elements = np.zeros(1 << plan.width, dtype=np.int64)
-    elements[Arithmetic(Logic(), code.field).pack(np.arange(code.field.q))] = np.arange(code.field.q)
-    taps = elements[bits @ (1 << np.arange(plan.width))] * (order.lags != BLANK)
+    elements[packed(code.field, np.arange(code.field.q))] = np.arange(code.field.q)
+    taps = elements[cells] * (order.lags != BLANK)
     taps = code.field.array(taps.reshape(len(taps), len(order.lags), -1).transpose(1, 2, 0))
     lags = np.maximum(order.lags, 1).reshape(len(order.lags), -1)
     basis = Basis(code.curve, None, lags[order.lane_of_row], taps[order.lane_of_row])

@@ -25,7 +25,7 @@ _TAPS_A_SUM = 8
 
 
 class Lanes(wiring.Component):
-    """The loop of BMS, in Koetter's form: a lane for each polynomial of the basis, and a lap for each step.
+    """The loop of BMS, in Kötter's form: a lane for each polynomial of the basis, and a lap for each step.
 
     Lane j keeps f_j and its power of x, σ_j. At step w it pairs with the row k = row(w) − j. What belongs
     to that row moves from lane to lane: g_k, τ_k, the reciprocal of g_k's discrepancy, and the window of the

@@ -36,12 +36,9 @@ def send_basis(loop: Loop, plan: ParallelPlan, f: Strands, leave: Value, o: Link
                 later = [logic.delay(logic.wire(any_of(taps + later), f"basis_waiting_{link_lane}"), lap)]
         logic.m.d.comb += cell.eq(any_of(laps[0] + later))
 
-    def lasting(slots: int, clock: int, name: str) -> Value:
-        return logic.register(any_of([in_slot(slot, clock) for slot in range(slots)]), name, reset=True)
-
     logic.m.d.comb += [
         o.claim.eq(in_slot(0, ADMIT_AT + 1) & loop.on([ADMIT_AT + 1])),
-        o.valid.eq(lasting(lanes, 0, "sending")),
+        o.valid.eq(logic.register(any_of([in_slot(j, 0) for j in range(lanes)]), "sending", reset=True)),
         o.last.eq(logic.register(in_slot(lanes - 1, 0) & loop.on([fold - 1]), "sending_last", reset=True)),
     ]
     return o.room & ~any_of([in_slot(slot, ADMIT_AT + 1) for slot in range(plan.output_slots - 1)])

@@ -24,12 +24,11 @@ def control_layout(plan: ParallelPlan) -> data.StructLayout:
 
 def control_by_step(loop: Loop, plan: ParallelPlan, control: Any) -> dict[str, PerStep]:
     """The columns of `Scheduler.control`. Those that a block RAM may give pass a register before any use."""
-    return {
-        name: (loop.value if name in plan.rom_columns else loop.held)(
-            loop.logic.wire(control[name], name), TABLE_AT
-        )
-        for name in plan.steps.table
-    }
+    columns = {}
+    for name in plan.steps.table:
+        timed = loop.value if name in plan.rom_columns else loop.held
+        columns[name] = timed(loop.logic.wire(control[name], name), TABLE_AT)
+    return columns
 
 
 class Scheduler(wiring.Component):
@@ -67,6 +66,7 @@ class Scheduler(wiring.Component):
             m.d.comb += self.control[name].eq(columns[name])
 
         control = control_by_step(loop, plan, self.control)
+        # The low bit carries into the step unless the word waits.
         following = increment(Cat(~control["waiting"].at(again), step.at(again)))[1:]
         done = control["final"].at(again - 1)
         release = loop.on([0]) & occupied.at(0) & control["last_read"].at(0)
@@ -75,9 +75,8 @@ class Scheduler(wiring.Component):
             laps = loop.state(bits(steps.most), ADMIT_AT + 1, "laps")
             laps.load(Mux(stays, increment(laps.at(again)), 0))
             spent = loop.register(laps.at(ADMIT_AT + 1) == steps.most - 1, ADMIT_AT + 1, "laps_spent")
-            settled = loop.register(
-                subtract(logic, self.footprint, control["unsettled"].at(0))[1], 0, "settled"
-            )
+            _, is_below = subtract(logic, self.footprint, control["unsettled"].at(0))
+            settled = loop.register(is_below, 0, "settled")
             following = Mux(settled.at(again), len(steps.flags_run), following)
             following = Mux(spent.at(again), len(steps.weights), following)
             done |= spent.at(again - 1)

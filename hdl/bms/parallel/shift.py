@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -53,9 +52,7 @@ class ShiftRegisters:
         load = self._plan.pipeline.clocks + self._clock - 1
         values: dict[int, Value] = {}
         # For each register, source and kind of move: the clocks on which it takes that source.
-        sources: dict[tuple[int, int], dict[tuple[int, str], list[int]]] = defaultdict(
-            lambda: defaultdict(list)
-        )
+        sources: dict[tuple[int, int], dict[tuple[int, str], list[int]]] = {key: {} for key in self.taps}
         for move, old_place, old_lag, place, lag in self._moves():
             (old_strand, old_clock), (strand, clock) = folding.locate(old_lag), folding.locate(lag)
             if not old_lag and old_place in newest:
@@ -65,7 +62,7 @@ class ShiftRegisters:
             else:
                 continue
             values[id(value)] = value
-            sources[place, strand][id(value), move].append(clock)
+            sources[place, strand].setdefault((id(value), move), []).append(clock)
 
         selects: dict[tuple[str, tuple[int, ...]], Value] = {}
 
@@ -87,10 +84,8 @@ def hand_on(
     """Move a value of each row k along with its g_k: load the `states` of the next step from the `values` of
     the clock before them."""
     g, clock = plan.problem.auxiliaries, states[0].clock - 1
-    terms = [
-        [Mux(control["shift"].at(clock), values[(place - g.hop(1)) % g.places], 0)]
-        for place in range(g.places)
-    ]
+    shift = control["shift"].at(clock)
+    terms = [[Mux(shift, values[(place - g.hop(1)) % g.places], 0)] for place in range(g.places)]
     for n, (before, after) in enumerate(plan.steps.jumps_made):
         for k in g.rows_filled(before):
             value = values[(g.hop(before) - k) % g.places]

@@ -40,6 +40,7 @@ class Support:
 
     @cached_property
     def saved_taps(self) -> Array:
+        """Likewise, whether that tap can ever go into a g_k."""
         return np.asarray(self.saved.any(axis=0))
 
 
