@@ -66,6 +66,10 @@ class EnginePlan(Protocol):
         """The exact clocks from the claim of the output to its first beat."""
 
     @property
+    def retry(self) -> int:
+        """A finished word that finds no room looks again within so many clocks, or with 0 at once."""
+
+    @property
     def luts(self) -> float: ...
 
     @property

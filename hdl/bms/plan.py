@@ -31,7 +31,9 @@ class EngineBlock(Block):
         """How much longer the slowest word takes."""
         claim = max(block.output.last for block in inputs.values()) + engine.latency - self.excess
         lags = engine.basis.lags
-        self.output = Schedule(lags, width, claim, claim + engine.lead + np.arange(lags[..., 0].size))
+        self.output = Schedule(
+            lags, width, claim - engine.retry, claim + engine.lead + np.arange(lags[..., 0].size)
+        )
 
     def build(self) -> Any:
         return self.engine.build()
@@ -70,10 +72,11 @@ def bms(
     if period <= interval:
         return GroupPlan("bms", sources, EngineBlock(engine, buffered(sources, interval), width, typical))
 
-    # Copies lie far apart, so their links have registers, which show room two clocks late.
-    retimed = interval >= RETIMING_INTERVAL
-    copies = ceil_div(period + 2 * retimed, interval)
+    # Copies lie far apart, so their links have registers if there is time: those show room two clocks late.
+    copies = ceil_div(period, interval)
+    retimed = interval >= RETIMING_INTERVAL and period + 2 <= copies * interval
     check_rate(copies, _MOST_COPIES)
+    check_rate(max(_beats(engine.basis.lags), 3 * retimed) + engine.retry, interval)
     shared = all(_beats(order) <= interval for order in orders.values())
     dealt = buffered(sources, interval) if shared else dict(sources)
     if retimed:

@@ -134,6 +134,10 @@ class ParallelPlan:
         return Pipeline(int(own["sums"]), partial, syndrome, quotient - 1, quotient, length - 1)
 
     @property
+    def retry(self) -> int:
+        return self.pipeline.clocks - 1
+
+    @property
     def slots(self) -> int:
         return self.pipeline.clocks // self.folding.clocks
 

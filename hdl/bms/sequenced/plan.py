@@ -37,6 +37,8 @@ class SequencedPlan:
     def _geometry(self) -> Geometry:
         return self.timing.geometry
 
+    retry = 0
+
     @property
     def syndromes(self) -> Array:
         return np.asarray(self._geometry.steps[self._geometry.given][:, None])

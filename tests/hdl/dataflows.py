@@ -1,0 +1,62 @@
+"""Runs a few blocks between a framer and an output, in Amaranth's simulator."""
+
+import numpy as np
+from amaranth.sim import Simulator
+
+import agcodec
+from agcodec.hdl.buffer.plan import Term
+from agcodec.hdl.cores.core import Core
+from agcodec.hdl.cores.plan import CorePlan
+from agcodec.hdl.stream.plan import FramerPlan, OutputPlan, PartPlan, Ports
+from agcodec.hdl.target import bits
+
+
+def describe(spec):
+    return agcodec.load(spec)._description
+
+
+def framer_of(code, length, lanes=1):
+    return FramerPlan(code, Ports(bits(code.field.q), lanes), length)
+
+
+def core_of(framer, last, cells, interval):
+    """Gives these cells of the last block."""
+    terms = {"result": Term(PartPlan("result", last, cells=cells))}
+    output = OutputPlan(framer.code, framer.ports, terms, np.arange(len(cells)), interval)
+    return Core(CorePlan(output, interval))
+
+
+def run(core, words, stalls=False):
+    """The words that come out. Without `stalls`, they must also come when the core promises."""
+    ports, rng = core._plan.ports, np.random.default_rng(0)
+    words = np.pad(words, ((0, 0), (0, -np.shape(words)[1] % ports.lanes)))
+    beats = words.reshape(-1, ports.lanes).tolist()
+    per_word, out, starts = len(beats) // len(words), [[]], []
+
+    async def bench(ctx):
+        sent, began = 0, None
+        for clock in range(4 * (core.latency + len(words) * core.clocks_per_word) + 20):
+            offer = sent < len(beats) and not (stalls and rng.random() < 0.3)
+            beat = beats[sent % len(beats)]
+            ctx.set(core.i.valid, offer)
+            ctx.set(core.i.payload.symbol, beat if ports.lanes > 1 else beat[0])
+            ctx.set(core.o.ready, not (stalls and rng.random() < 0.3))
+            if offer and ctx.get(core.i.ready):
+                began, sent = clock if began is None else began, sent + 1
+            if ctx.get(core.o.valid & core.o.ready):
+                payload = ctx.get(core.o.payload)
+                starts.extend([clock - began] * (not out[-1]))
+                kept = payload.keep.bit_count() if ports.lanes > 1 else 1
+                out[-1] += list(payload.symbol)[:kept] if ports.lanes > 1 else [payload.symbol]
+                out.extend([[]] * payload.last)
+                if len(out) > len(words):
+                    return
+            await ctx.tick()
+
+    simulator = Simulator(core)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    assert per_word <= core.clocks_per_word and len(out) == len(words) + 1
+    assert stalls or (starts <= core.latency + core.clocks_per_word * np.arange(len(words))).all()
+    return np.array(out[:-1])
