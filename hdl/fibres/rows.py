@@ -80,7 +80,7 @@ def by_powers_of_z(rows: Rows) -> Rows | None:
     """The same code with one matrix for all fibres, if some z = y/x^e allows that."""
     field, points = rows.code.field, rows.code.points
     at_origin = points.x == 0
-    if at_origin.all() or (at_origin.any() and any(points.shift)):
+    if at_origin.any() and any(points.shift):
         return None
     for exponent in (rows.code.curve.b, 0):
         z = field.mul(points.y, field.power(points.x, -exponent))

@@ -133,7 +133,7 @@ def test_small_cores_agree_with_the_model(spec, lanes, fold, having):
         ("hermitian-64", 64, 1, ["generator"]),
         ("hermitian:q=9,t=2", 2, 1, ["solver"]),
         ("hcrs:q=8,t=2", 3, 2, ["solver"]),
-        ("hermitian:q=64,t=3,improved=true,shorten=3", 2, 1, ["row_buffer"]),
+        ("curve:q=64,equation=y^2+y=x^9,t=4", 2, 1, ["row_buffer"]),
         ("hermitian:q=64,t=3,improved=true", 13, 1, ["fibres"]),
         ("hermitian-4096", 1, 1, ["solver"]),
         ("hermitian-4096", 16, 1, ["solvers"]),
