@@ -180,10 +180,10 @@ class Geometry:
     @cached_property
     def point_values(self) -> tuple[Array, Array, Array]:
         """For each point its x and its kind; and indexed [kind, lane], the value of the lane's row."""
-        points, field = self.code.points, self.code.field
-        values = field.mul(points.matrix(np.append(self.weights, self.curve.a)), field.inv(points.scale))
-        rows, kinds = np.unique(values[:-1].T, axis=0, return_inverse=True)
-        return values[-1], kinds.ravel(), rows
+        points = self.code.points
+        others = points.xy[:, 1:] @ self.code.field.q ** np.arange(points.xy.shape[1] - 1)
+        _, examples, kinds = np.unique(others, return_index=True, return_inverse=True)
+        return points.x, kinds, self.curve.monomials(self.weights, *points.xy[examples].T).T
 
     def _product(self, j: int, k: int) -> Terms:
         weight = int(self._row_weights[j] + self._row_weights[k])

@@ -17,6 +17,7 @@ from agcodec.hdl.bms.sequenced.plan import sequenced_plans
 from agcodec.hdl.bms.sequenced.timing import Timing
 from agcodec.hdl.export.netlist import lower
 from agcodec.hdl.export.printer import print_verilog
+from agcodec.hdl.export.variants import drop_initial_values
 from agcodec.hdl.lib.arithmetic import Arithmetic
 from agcodec.hdl.lib.logic import Logic
 
@@ -89,11 +90,13 @@ class Pins(wiring.Component):
         return m
 
 
-def simulate(code, plan, errors, erased, folder):
+def simulate(code, plan, errors, erased, folder, unknown=False):
     """Each word's latency and its taps, indexed like the plan's lags."""
     rng, field, words = np.random.default_rng(1), code.field, errors.shape[1]
     arithmetic, pins = Arithmetic(Logic(), field), Pins(plan.build())
     netlist = lower(pins)
+    if unknown:
+        drop_initial_values(netlist)
     for node in netlist.nodes.values():
         if node.op == "reg" or (node.op == "memory" and node.inputs):
             node.init = tuple(int.from_bytes(rng.bytes(128)) % (1 << node.width) for _ in node.init)
@@ -179,13 +182,13 @@ def noise(code, words):
     return code.field.array(np.random.default_rng(2).integers(code.field.q, size=(code.n, words)))
 
 
-def check_engine(spec, erasures, count, folder, variant=-1):
+def check_engine(spec, erasures, count, folder, variant=-1, unknown=False):
     code, plan = planned(spec, erasures, variant)
     errors, erased = correctable_words(code, erasures, count)
     # Two hopeless words go among them, of which one has all its flags set. A clean word ends the run.
     others, at = noise(code, 3) * np.array([1, 1, 0]), [1, 2, count]
     words, flags = np.insert(errors, at, others, axis=1), np.insert(erased, at, [0, 1, 0], axis=1)
-    latencies, taps = simulate(code, plan, words, flags, folder)
+    latencies, taps = simulate(code, plan, words, flags, folder, unknown)
     assert latencies[:-1].max() <= plan.latency
     good = np.delete(np.arange(count + 2), [1, 3])
     for word in [*good, -1]:
@@ -223,6 +226,10 @@ def test_basis_extends_the_syndromes_in_the_planned_time(icarus, spec, erasures,
     check_engine(spec, erasures, 4, tmp_path)
 
 
+def test_unknown_power_up_values_reach_no_output(icarus, tmp_path):
+    check_engine("hcrs:q=8,m=3", True, 3, tmp_path, unknown=True)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("variant", [0, -1])
 @pytest.mark.parametrize(("spec", "erasures"), THOROUGH)
@@ -231,13 +238,13 @@ def test_every_family_with_more_words(icarus, spec, erasures, variant, tmp_path)
 
 
 def test_a_word_past_the_bound_is_cut_off_and_harms_no_other(icarus, tmp_path):
-    code, plan = planned("rs:q=16,n=15,k=7", False)
+    code, plan = planned("rs:q=32,n=31,k=15", False)
     plan = replace(plan, timing=replace(plan.timing))
     errors = np.hstack([correctable_words(code, False, 1)[0], code.field.zeros(code.n, 2)])
     slow, quick, _ = plan.clocks(errors)
     vars(plan.timing)["longest_correctable"] = int(quick) - 15
     latencies, taps = simulate(code, plan, errors, None, tmp_path)
-    assert latencies[0] < slow
+    assert latencies[0] <= plan.latency < slow
     assert_extends(code, plan.basis, taps[1], errors[:, 1])
 
 

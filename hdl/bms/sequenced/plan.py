@@ -75,7 +75,8 @@ class SequencedPlan:
         # With fewer errors the polynomials are shorter, but fewer lanes are sure to pass.
         t = geometry.most_errors()
         counts = sorted({max(t - fewer, 0) for fewer in (0, 1, 2, 3, 4, 6, t // 8, t // 4)})
-        each = min(max(_SAMPLE_WORK // (len(counts) * len(geometry.steps) * geometry.lanes), 1), 32)
+        work = len(counts) * (len(geometry.steps) * geometry.lanes + code.n // 8)
+        each = min(max(_SAMPLE_WORK // work, 1), 32)
         ranks = rng.random((code.n, len(counts) * each)).argsort(axis=0)
         clocks = self.timing.usual_clocks(ranks < np.repeat(counts, each)).reshape(len(counts), each)
         typical = _MARGIN * (clocks.mean(axis=1) + 2 * clocks.std(axis=1) / each**0.5).max()
@@ -129,13 +130,13 @@ class SequencedPlan:
 
 @lru_cache(maxsize=16)
 def _variants(code: Description, erasures: bool) -> tuple[SequencedPlan, ...]:
-    """The plain engine, and then one that stops early if it ever could."""
+    """The plain engine, and then one that spends logic to skip more and stop early."""
     geometry = Geometry(code, erasures)
     if geometry.lanes > _MOST_LANES or code.curve.a * geometry.columns > _MOST_WINDOW_ROWS:
         return ()
     if len(geometry.steps) * geometry.lanes * geometry.columns > _MOST_WORK:
         return ()
-    stops = (False, True) if max(geometry.early_stop) < geometry.last_failure else (False,)
+    stops = (False, True) if geometry.lanes > 1 else (False,)
     return tuple(SequencedPlan(Timing(geometry, stops_early)) for stops_early in stops)
 
 

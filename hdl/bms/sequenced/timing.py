@@ -96,13 +96,17 @@ class Timing:
     def readout(self) -> int:
         return self._step([self.geometry.columns] * len(self.geometry.output_lanes))
 
+    @cached_property
+    def _fill(self) -> int:
+        """The writing of an erased point's monomials to the window."""
+        return int((self.geometry.columns - self.geometry.floors).sum()) + FILL
+
     def _around_steps(self, erasures: int) -> int:
         """The latency of a word, less its BMS steps."""
         geometry = self.geometry
         lanes, columns = geometry.lanes, int(geometry.floors.sum()) + geometry.lanes
-        fill = int((geometry.columns - geometry.floors).sum()) + FILL
         # Each point is evaluated on all lanes twice, and adds one column in between.
-        point = fill + 2 * (SCAN + columns + self.drain) + lanes + 1
+        point = self._fill + 2 * (SCAN + columns + self.drain) + lanes + 1
         return WAKE + 3 + geometry.erasures + erasures * point + erasures**2
 
     def clocks(self, errors: Array, erased: Array | None = None) -> Array:
@@ -246,4 +250,6 @@ class Timing:
     def longest(self) -> int:
         """A bound on the latency of every word: one that takes longer ends with the step that it is in."""
         lanes, columns = self.geometry.lanes, 1 << max(1, (self.geometry.columns - 1).bit_length())
-        return WAKE + 5 + self.longest_correctable + self._step([columns] * lanes, True, True)
+        # The timer starts with the first step, and the output is claimed two clocks after the last.
+        untimed = WAKE + 5 + self.geometry.erasures * (self._fill + 1)
+        return untimed + self.longest_correctable + self._step([columns] * lanes, True, True)
