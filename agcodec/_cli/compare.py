@@ -27,7 +27,13 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("codes", metavar="CODE", nargs="+", help="presets, specs such as hermitian:q=16,m=21, or TOML files")
-    add("--target", type=float, default=1e-12, metavar="RATE", help="the word error rate (default: 1e-12)")
+    add(
+        "--target",
+        type=float,
+        default=1e-12,
+        metavar="RATE",
+        help="the error rate of a word, or of a frame (default: 1e-12)",
+    )
     add("--plot", metavar="FILE", help="draw the word error rates: .png, .svg or .pdf")
     add(
         "--axis",
@@ -72,21 +78,21 @@ def _measure(rows: list[dict[str, Any]], codes: list[Code], words: int | None, s
         row.setdefault("simulated", []).append(_channel(trial.code, trial.word_error_rate) | point)
 
 
-def _tables(rows: list[dict[str, Any]], target: float) -> list[str]:
+def _tables(rows: list[dict[str, Any]], target: float, unit: str) -> list[str]:
     def channel(point: dict[str, Any]) -> list[str]:
         return [f"{point['symbol_error_rate']:.2e}", f"{point['ebn0_db']:.2f}"]
 
     needs = ["symbol error rate", "Eb/N0 (dB)"]
     table = [["code", "q", "n", "k", "t", "bits", "rate", *needs]]
     table += [[*(str(row[key]) for key in table[0][:6]), f"{row['rate']:.3f}", *channel(row)] for row in rows]
-    lines = [f"For a word error rate of {target:g}, with BPSK and hard decisions:", *aligned(table)]
-    measured = [["code", *needs, "closed form", "measured", "95% interval", "word errors"]]
+    lines = [f"For a {unit} error rate of {target:g}, with BPSK and hard decisions:", *aligned(table)]
+    measured = [["code", *needs, "closed form", "measured", "95% interval", f"{unit} errors"]]
     for row in rows:
         for point in row.get("simulated", ()):
             errors, words, (low, high) = point["word_errors"], point["words"], point["interval"]
             figures = [f"{point['word_error_rate']:.2e}", f"{errors / words:.2e}", f"{low:.2e} to {high:.2e}"]
             measured.append([row["code"], *channel(point), *figures, f"{errors} of {words}"])
-    return [*lines, "", "Simulated word error rates:", *aligned(measured)] if measured[1:] else lines
+    return [*lines, "", f"Simulated {unit} error rates:", *aligned(measured)] if measured[1:] else lines
 
 
 def run(args: argparse.Namespace) -> int:
@@ -106,5 +112,7 @@ def run(args: argparse.Namespace) -> int:
         from .compare_plot import curves
 
         save_picture(curves(rows, codes, args.axis), args.plot)
-    print(json.dumps(rows, indent=2) if args.json else "\n".join(_tables(rows, args.target)))
+    print(
+        json.dumps(rows, indent=2) if args.json else "\n".join(_tables(rows, args.target, rates.unit(codes)))
+    )
     return 0

@@ -44,7 +44,7 @@ def curves(rows: list[dict[str, Any]], codes: list[Code], axis: str) -> Figure:
                 capsize=3,
             )
     axes.axhline(target, color="0.35", linewidth=0.8)
-    axes.set(xlabel=caption, ylabel="Word error rate", yscale="log", ylim=(floor, 1))
+    axes.set(xlabel=caption, ylabel=f"{rates.unit(codes).title()} error rate", yscale="log", ylim=(floor, 1))
     if axis == "ser":
         axes.set_xscale("log")
         axes.invert_xaxis()

@@ -6,11 +6,15 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from ..model.code import Code
 from ..model.field import Array
 from .options import add_code
 from .progress import Pacer, progress
 from .symbols.output import output_format, write_words
-from .symbols.request import FORMATS, Request
+from .symbols.ragged import ABSENT, by_length
+from .symbols.request import FORMATS, Request, bits_of
 from .symbols.source import SymbolInput, open_seekable
 
 
@@ -39,14 +43,39 @@ def add_files(parser: argparse.ArgumentParser) -> None:
         "--packed", action="store_true", help="raw input and output are bits, most significant first"
     )
     parser.add_argument("--non-systematic", action="store_true", help="carry the message in the spectrum")
+    parser.add_argument(
+        "--variable-length",
+        action="store_true",
+        help="frames may be short: each line of text, or else the last of the file",
+    )
 
 
-def convert(
-    args: argparse.Namespace, q: int, lengths: tuple[int, int], step: Callable[[Array], Array]
-) -> int:
-    """Pass every batch through `step`, from words of one length to the other. Gives their number."""
-    columns, when = tuple(args.column or ()), tuple(args.when or ())
-    request = Request(q, lengths[0], args.command == "decode", args.format, columns, when, args.packed)
+def _request(args: argparse.Namespace, code: Code) -> Request:
+    if args.variable_length and args.non_systematic:
+        raise ValueError("--variable-length drops message symbols, so it cannot go with --non-systematic")
+    if args.variable_length and args.packed and bits_of(code.q) < 8:
+        raise ValueError(
+            f"--variable-length cannot go with --packed over GF({code.q}): "
+            "with fewer than 8 bits a symbol, padding looks like symbols"
+        )
+    decoding, depth = args.command == "decode", code._frame.interleave
+    length, columns, when = code.n if decoding else code.k, tuple(args.column or ()), tuple(args.when or ())
+    shortest = length - code.k + depth if args.variable_length else None
+    return Request(code.q, length, decoding, args.format, columns, when, args.packed, depth, shortest)
+
+
+def each_length(batch: Array, length: int, step: Callable[[Array | slice, Array], Array]) -> Array:
+    """Gives frames of this full length. `step` gets the rows that have one length, and their symbols."""
+    result = np.full((len(batch), length), ABSENT, dtype=np.int32)
+    for rows, frames in by_length(batch):
+        converted = step(rows, frames)
+        result[rows, : converted.shape[1]] = converted
+    return result
+
+
+def convert(args: argparse.Namespace, code: Code, length: int, step: Callable[[Array], Array]) -> int:
+    """Pass every batch through `step`, to frames of this full length. Gives their number."""
+    request = _request(args, code)
     with open_seekable(args.source) as file:
         source = SymbolInput(file, args.source, request)
         if args.packed and not source.holds_bytes and output_format(args.target) != "raw":
@@ -66,7 +95,7 @@ def convert(
                         advance(share)
                         done += share
 
-            count = write_words(args.target, batches(), q, lengths[1], args.packed)
+            count = write_words(args.target, batches(), code.q, length, args.packed)
     if titles := source.titles:
         lines = f"line{'s' * (len(titles) > 1)} {', '.join(map(str, titles))}"
         print(f"{source.name}: skipped {lines} as a title", file=sys.stderr)

@@ -7,7 +7,8 @@ import sys
 from typing import Any
 
 from ..model.codes.spec import load
-from .convert import add_files, convert, counted
+from ..model.field import Array
+from .convert import add_files, convert, counted, each_length
 
 
 def add_parser(commands: Any) -> argparse.ArgumentParser:
@@ -22,7 +23,13 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    code, systematic = load(args.code), not args.non_systematic
-    count = convert(args, code.q, (code.k, code.n), lambda messages: code.encode(messages, systematic))
-    print(f"{counted(count, 'word')} encoded", file=sys.stderr)
+    code = load(args.code)
+
+    def encode(_: object, messages: Array) -> Array:
+        return code.encode(messages, not args.non_systematic, args.variable_length)
+
+    count = convert(args, code, code.n, lambda batch: each_length(batch, code.n, encode))
+    depth = code._frame.interleave
+    what = counted(count, "word") if depth == 1 else f"{counted(count, 'frame')} of {depth} words"
+    print(f"{what} encoded", file=sys.stderr)
     return 0

@@ -2,6 +2,7 @@
 
 A symbol is sent as ⌈log₂q⌉ BPSK bits with hard decisions. The decoder returns the word that was
 sent exactly if at most t symbols are wrong, so the closed form is exact and no bound.
+With interleaving, a word here is a whole frame, which is wrong if any of its own words is.
 """
 
 from __future__ import annotations
@@ -57,13 +58,19 @@ def interval(events: int, trials: int) -> tuple[float, float]:
     return low, chance_for(0.975, events, trials) if events < trials else 1.0
 
 
+def unit(codes: Sequence[Code]) -> str:
+    """What the error rates of these codes count."""
+    return "frame" if any(code._frame.interleave > 1 for code in codes) else "word"
+
+
 def bit_rate(code: Code) -> float:
     """Bits of information for each bit on the channel."""
     return code.k * math.log2(code.q) / (code.n * symbol_bits(code))
 
 
 def symbol_error_rate(code: Code, word_error_rate: float) -> float:
-    return chance_for(word_error_rate, code.t, code.n)
+    depth = code._frame.interleave
+    return chance_for(-math.expm1(math.log1p(-word_error_rate) / depth), code.t, code.n // depth)
 
 
 def bit_error_rate(code: Code, word_error_rate: float) -> float:

@@ -8,9 +8,11 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
+
+from ..model.errors import ToolError
 
 _STANDARD_OUTPUT = ("-", "/dev/stdout")
 
@@ -45,6 +47,31 @@ def write_files(folder: str | Path, contents: Mapping[str, str | bytes]) -> None
             file.flush()
 
 
+@contextmanager
+def naming_tmpdir() -> Iterator[None]:
+    """For a block that writes a temporary file, and no other."""
+    try:
+        yield
+    except OSError as error:
+        folder = f" in {tempfile.tempdir}" if tempfile.tempdir else ""
+        raise ToolError(
+            f"a pipe needs a temporary file{folder}, which cannot be written: {error.strerror}; "
+            "set TMPDIR to a folder with free space"
+        ) from None
+
+
+@contextmanager
+def temporary_file() -> Iterator[IO[bytes]]:
+    with naming_tmpdir():
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+    try:
+        yield file
+    finally:
+        # Closing would try again to write what did not fit.
+        with suppress(OSError):
+            file.close()
+
+
 def _is_stream(path: Path) -> bool:
     if path.is_dir():
         raise ValueError(f"cannot write {path}: it is a folder")
@@ -56,9 +83,10 @@ def _is_stream(path: Path) -> bool:
 @contextmanager
 def _spooled(path: str | Path) -> Iterator[IO[bytes]]:
     """A pipe or a device cannot be replaced, so it gets a copy at the end."""
-    with tempfile.TemporaryFile() as spool, ExitStack() as stack:
-        yield spool
-        spool.seek(0)
+    with temporary_file() as spool, ExitStack() as stack:
+        with naming_tmpdir():
+            yield spool
+            spool.seek(0)
         sink = sys.stdout.buffer if str(path) in _STANDARD_OUTPUT else stack.enter_context(open(path, "wb"))
         shutil.copyfileobj(spool, sink)
         sink.flush()

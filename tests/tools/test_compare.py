@@ -45,8 +45,18 @@ def test_a_code_that_corrects_nothing_by_hand(agcodec_run):
     assert 1 - (1 - flip) ** 12 == pytest.approx(1e-3)
 
 
+def test_a_frame_fails_if_any_of_its_words_does(agcodec_run):
+    (row,) = json.loads(
+        agcodec_run("compare rs:q=8,n=7,k=3,puncture=2,interleave=4 --target 0.01 --json").out
+    )
+    wrong = row["symbol_error_rate"]
+    assert 1 - ((1 - wrong) ** 5 + 5 * wrong * (1 - wrong) ** 4) ** 4 == pytest.approx(0.01)
+    assert agcodec_run("compare rs-dvb rs-dvb:interleave=2").out.startswith("For a frame error rate")
+
+
 def test_the_closed_form_lies_within_the_simulated_intervals(agcodec_run):
-    codes = "paper-hermitian curve:q=13,equation=y^2=x^3+2x+6,m=7 hcrs:q=8,m=5 rs:q=16,n=15,k=9"
+    codes = "paper-hermitian:puncture=2,interleave=3 curve:q=13,equation=y^2=x^3+2x+6,t=2,improved=true"
+    codes += " hcrs:q=4,dimensions=3,m=5 rs:q=16,n=16,k=10,extended=true,order=reversed,interleave=2"
     codes += " cyclic2d:q=8,zeros=[[0,0],[1,0],[0,1],[3,5]]"
     rows = json.loads(
         agcodec_run(f"compare {codes} --simulate --words 3000 --seed 1 --json --plot c.svg").out

@@ -11,7 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from ...model.field import Array
-from .request import bits_of
+from .request import Request, bits_of
 
 _BATCH_SYMBOLS = 1 << 20
 
@@ -49,8 +49,9 @@ def packed_symbols(pieces: Iterable[bytes], q: int, length: int) -> Iterator[Arr
         yield stream[:end].reshape(-1, bits) @ weights
     end = len(rest) // word * word
     if len(rest) - end > 7 or rest[end:].any():
+        noun = "word" if length > 1 else "symbol"
         raise ValueError(
-            f"the last word is cut short: it has {len(rest) - end} of {word} bits, "
+            f"the last {noun} is cut short: it has {len(rest) - end} of {word} bits, "
             "and padding is at most seven zeros"
         )
     if end and not rest[end - word :].any():
@@ -60,16 +61,21 @@ def packed_symbols(pieces: Iterable[bytes], q: int, length: int) -> Iterator[Arr
     yield rest[:end].reshape(-1, bits) @ weights
 
 
-def npy_symbols(file: IO[bytes], size: int, length: int) -> Iterator[Array]:
+def npy_symbols(file: IO[bytes], size: int, request: Request) -> Iterator[Array]:
     file.seek(0)
     shape, by_columns, dtype, offset = _npy_header(file.read(1 << 14))
-    count = math.prod(shape)
+    count, length = math.prod(shape), request.length
     if dtype.kind not in "biuf" or dtype.shape:
         raise ValueError(f"symbols must be integers, not {dtype}")
     if min(shape, default=0) < 0 or offset + count * dtype.itemsize != size:
         raise ValueError(f"its size does not match one array of shape {shape}; is it cut short?")
     if len(shape) > 1 and shape[0] == length and shape[-1] not in (1, length):
         raise ValueError(f"its shape is {shape}, but words run along the last axis; transpose it")
+    if request.shortest and count > math.prod(shape[-1:]) > 1 and shape[-1] % length:
+        raise ValueError(
+            f"its shape is {shape}, but only its last {request.noun} may be short; "
+            "put shorten in the spec, or save it as decimal text"
+        )
     for start in range(0, count, _BATCH_SYMBOLS):
         # A new map for each batch lets go of the pages that the last one read.
         array = np.memmap(file, dtype, "r", offset, shape or 1, "F" if by_columns else "C")

@@ -10,6 +10,7 @@ from .cells import cells, delimiter_of
 from .header import Header
 from .lines import Block
 from .numbers import tokens
+from .request import Request
 
 _BETWEEN = re.compile(r'[^\s,;|"][ \t"]*+([,;|])(?:[ \t"]*+\1)++[ \t"]*+[^\s,;|"]|^ *"" *$', re.MULTILINE)
 _LONGEST_ROW = 1 << 17
@@ -70,14 +71,14 @@ def grid_of(rows: list[str], header: Header | None, length: int) -> Grid | None:
     return Grid(delimiter, width, tuple(filled), None)
 
 
-def without_gaps(blocks: Iterable[Block], grid: Grid | None, length: int) -> Iterator[Block]:
+def without_gaps(blocks: Iterable[Block], grid: Grid | None, request: Request) -> Iterator[Block]:
     """The same blocks, up to the first empty cell."""
     tail, short = "", ""
     for block in blocks:
         text = tail + block.text
         tail = text[-40:].rpartition("\n")[2]
         if grid:
-            short = _check_rows(block, grid, length, short)
+            short = _check_rows(block, grid, request, short)
         if _has_doubled_mark(text) and (gap := _BETWEEN.search(text)):
             raise ValueError(
                 _advised(f"line {Block(block.line, text).line_at(gap.start())}: a cell is empty")
@@ -93,7 +94,7 @@ def _has_doubled_mark(text: str) -> bool:
     return '""' in text or any(mark in tight for mark in (b",,", b";;", b"||"))
 
 
-def _check_rows(block: Block, grid: Grid, length: int, short: str) -> str:
+def _check_rows(block: Block, grid: Grid, request: Request, short: str) -> str:
     """Where words run on from row to row, the last may be short. Gives its fault, for if more follows."""
     faults = {text: fault for text in set(block.text.split("\n")) if (fault := grid.fault(text))}
     for line, text in block.lines() if faults or short else ():
@@ -101,7 +102,10 @@ def _check_rows(block: Block, grid: Grid, length: int, short: str) -> str:
             raise ValueError(short)
         if text in faults:
             short, filled = _advised(f"line {line}: {faults[text]}"), _filled(cells(text, grid.delimiter))
-            if filled != grid.filled[: len(filled)] or len(grid.filled) % length == 0:
+            ends_early = filled == grid.filled[: len(filled)]
+            if ends_early and request.shortest:
+                short = ""  # A spreadsheet pads a short frame with empty cells.
+            elif not ends_early or len(grid.filled) % request.length == 0:
                 raise ValueError(short)
     return short
 

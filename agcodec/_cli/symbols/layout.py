@@ -21,3 +21,5 @@ class Layout:
     """The one to take if the symbols fit it, as the language of the file implies it."""
     unspaced: bool = False
     """Whether a long number may be several symbols, and not a wide bus in an unknown order."""
+    lined: bool = False
+    """Whether a line end may end a frame, and does not just wrap an array or end a table's row."""

@@ -18,7 +18,7 @@ _ADDRESS = re.compile(r"(?<![\w@])@([0-9a-fA-F][0-9a-fA-F_]*)(?![\w@])")
 
 def listed(blocks: Iterable[Block], grid: Grid | None, request: Request) -> Iterator[Block]:
     """The blocks without addresses. Refuses cells that would give fewer symbols than one, or more."""
-    for block in without_gaps(blocks, grid, request.length):
+    for block in without_gaps(blocks, grid, request):
         if request.q > 1000 and (grouped := _THOUSANDS.search(block.text)):
             line = block.line_at(grouped.start())
             raise ValueError(f"line {line}: write {quoted(grouped[0])} without a thousands separator")

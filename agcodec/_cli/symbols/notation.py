@@ -21,6 +21,7 @@ class Run(NamedTuple):
     symbols: Array
     block: Block
     """The text that they came from, which has their line ends."""
+    notation: Notation
 
 
 class _Reading:
@@ -57,7 +58,8 @@ def runs(layout: Layout, radix: int | None, request: Request) -> Iterator[Run]:
             fault = _fault(reading.misfit, notation, evidence, request)
             raise ValueError(f"line {reading.line_of(reading.misfit)}: {fault}")
         if found := reading.tokens:
-            yield Run(np.fromiter(map(reading.values.__getitem__, found), np.int32, len(found)), block)
+            symbols = np.fromiter(map(reading.values.__getitem__, found), np.int32, len(found))
+            yield Run(symbols, block, notation)
 
 
 def _establish(layout: Layout, radix: int | None, request: Request) -> tuple[Notation, str]:
@@ -65,7 +67,7 @@ def _establish(layout: Layout, radix: int | None, request: Request) -> tuple[Not
     top = next((block for block in layout.blocks() if tokens(block.text)), Block(1, ""))
     if layout.unspaced and (widths := unspaced_notations(top.text, radix, request)):
         # Every other digit is not zero by chance, so bytes are meant, unless a word has just so many digits.
-        by_bytes = request.q <= 16 and request.length not in map(len, tokens(top.text))
+        by_bytes = request.q <= 16 and not any(len(token) in request.lengths for token in tokens(top.text))
         return _survivor(layout, widths, widths[0] if by_bytes else None, request)
     if radix:
         return Notation(radix), ""

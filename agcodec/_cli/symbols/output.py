@@ -10,6 +10,7 @@ import numpy as np
 from ...model.field import Array
 from ..files import whole_file
 from .binary import raw_type
+from .ragged import lengths_of
 from .request import EXTENSIONS, bits_of
 
 
@@ -20,30 +21,40 @@ def output_format(path: str) -> str:
 def write_words(path: str, batches: Iterable[Array], q: int, length: int, packed: bool = False) -> int:
     """Write all the batches, or nothing if one raises an error. Gives the number of words."""
     form, dtype, count = output_format(path), raw_type(q), 0
-    spare = np.zeros(0, np.uint8)
+    spare, missing = np.zeros(0, np.uint8), 0
     digits = len(f"{q - 1:x}")
     spelled = np.array([f"{v:0{digits}x}\n" if form == "hex" else f"{v} " for v in range(q)], dtype=bytes)
     with whole_file(path) as file:
 
         def header() -> None:
             """NumPy pads it, so that its length does not depend on the count."""
-            fields = {"descr": dtype.str, "fortran_order": False, "shape": (count, length)}
+            shape = (count * length - missing,) if missing else (count, length)
+            fields = {"descr": dtype.str, "fortran_order": False, "shape": shape}
             np.lib.format.write_array_header_1_0(file, fields)
 
         if form == "npy":
             header()
         for words in batches:
-            count += len(words)
+            lengths = lengths_of(words)
+            short = np.flatnonzero(lengths[:-1] < length)
+            if form != "dec" and (missing or len(short)):
+                first = count - 1 if missing else count + short[0]
+                raise ValueError(
+                    f"cannot write {path}: frame {first}, counted from 0, is short and not the last, "
+                    f"so the {form} format would lose its end; write a .dec file"
+                )
+            count, missing = count + len(words), length - int(lengths[-1])
+            symbols = words[words >= 0]
             if form == "raw" and packed:
-                bits = np.unpackbits(words.astype(">u2").reshape(-1, 1).view(np.uint8), axis=1)
+                bits = np.unpackbits(symbols.astype(">u2").reshape(-1, 1).view(np.uint8), axis=1)
                 stream = np.concatenate([spare, bits[:, -bits_of(q) :].ravel()])
                 stream, spare = np.split(stream, [len(stream) // 8 * 8])
                 file.write(np.packbits(stream).tobytes())
             elif form in ("raw", "npy"):
-                file.write(words.astype(dtype).tobytes())
+                file.write(symbols.astype(dtype).tobytes())
             else:
-                cells = spelled[words]
-                cells[:, -1] = np.char.replace(cells[:, -1], b" ", b"\n")
+                cells, ends = spelled[symbols], np.cumsum(lengths) - 1
+                cells[ends] = np.char.replace(cells[ends], b" ", b"\n")
                 file.write(cells.tobytes().replace(b"\0", b""))
         file.write(np.packbits(spare).tobytes())
         if form == "npy":

@@ -18,12 +18,28 @@ def bits_of(q: int) -> int:
 class Request:
     q: int
     length: int
-    """The symbols in a word."""
+    """The symbols in a whole word or frame."""
     erasable: bool = False
     form: str | None = None
     columns: tuple[str, ...] = ()
     when: tuple[str, ...] = ()
     packed: bool = False
+    interleave: int = 1
+    shortest: int | None = None
+    """At run-time length, the fewest symbols that a frame may have."""
+
+    @property
+    def noun(self) -> str:
+        return "frame" if self.interleave > 1 else "word"
+
+    @property
+    def lengths(self) -> range:
+        return range(self.shortest or self.length, self.length + 1, self.interleave)
+
+    def misfit(self, count: int) -> str:
+        """Says that no frame has this run-time length."""
+        steps = f" in steps of {self.interleave}" * (self.interleave > 1)
+        return f"it has {count} symbol{'s' * (count != 1)}, not {self.shortest} to {self.length}{steps}"
 
     def check_radix(self, stated: int, line: int) -> None:
         """Refuses a `--format` that contradicts what the file says of itself."""

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import io
 import re
-import shutil
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -16,10 +15,12 @@ import numpy as np
 
 from ...model.field import Array
 from ...model.text import encoding_of
+from ..files import naming_tmpdir, temporary_file
 from .binary import npy_symbols, packed_symbols, pieces_of, raw_symbols
 from .layout import Layout
-from .notation import runs
+from .notation import Run, runs
 from .numbers import last_line
+from .ragged import filled_up, line_batches, lines_are_frames
 from .request import EXTENSIONS, RADICES, Request, bits_of
 from .text import establish
 
@@ -34,8 +35,11 @@ def open_seekable(path: str) -> Iterator[IO[bytes]]:
         try:
             file: IO[bytes] = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
             if path == "-" or not Path(path).is_file():
-                source, file = file, stack.enter_context(tempfile.TemporaryFile())
-                shutil.copyfileobj(source, file)
+                source, file = file, stack.enter_context(temporary_file())
+                while piece := source.read(1 << 20):
+                    with naming_tmpdir():
+                        file.write(piece)
+                        file.flush()
         except OSError as error:
             raise ValueError(f"cannot read {path}: {error.strerror}") from None
         yield file
@@ -61,7 +65,7 @@ def _format_of(name: str, head: bytes, q: int) -> str:
 
 
 class SymbolInput:
-    """Iterates over arrays (words, length), in which an erased symbol is negative."""
+    """Iterates over arrays (words, length), in which an erased symbol is negative. See also `ragged`."""
 
     def __init__(self, file: IO[bytes], name: str, request: Request) -> None:
         self._file, self._request = file, request
@@ -73,7 +77,7 @@ class SymbolInput:
         """Whether it is a raw file, or the dump of one."""
         self._where = self._hint = ""
         with self._named():
-            self._runs = self._open()
+            self._batches = self._open()
 
     @property
     def position(self) -> int:
@@ -81,21 +85,31 @@ class SymbolInput:
         return self._file.tell()
 
     def __iter__(self) -> Iterator[Array]:
-        rest, words, length = np.zeros(0, np.int32), 0, self._request.length
         with self._named():
-            for run in self._runs:
-                run = np.concatenate([rest, run])
-                whole = len(run) // length
-                rest, words = run[whole * length :], words + whole
-                if whole:
-                    yield run[: whole * length].reshape(whole, length)
-            if len(rest):
-                raise ValueError(
-                    f"{self._where} the last word is cut short: it has {len(rest)} of {length} symbols, "
-                    f"after {words} whole word{'s' * (words != 1)}"
-                )
-            if not words:
-                raise ValueError("it holds no symbols")
+            yield from self._batches
+
+    def _cut(self, pieces: Iterable[Array]) -> Iterator[Array]:
+        """Frames that follow each other with nothing between them."""
+        request, length = self._request, self._request.length
+        rest, words = np.zeros(0, np.int32), 0
+        for run in pieces:
+            run = np.concatenate([rest, run])
+            whole = len(run) // length
+            rest, words = run[whole * length :], words + whole
+            if whole:
+                yield run[: whole * length].reshape(whole, length)
+        if len(rest) in request.lengths:
+            yield filled_up([rest], length)
+        elif len(rest):
+            size = (
+                request.misfit(len(rest)) if request.shortest else f"it has {len(rest)} of {length} symbols"
+            )
+            raise ValueError(
+                f"{self._where} the last {request.noun} is cut short: {size}, "
+                f"after {words} whole {request.noun}{'s' * (words != 1)}"
+            )
+        elif not words:
+            raise ValueError("it holds no symbols")
 
     @contextmanager
     def _named(self) -> Iterator[None]:
@@ -114,7 +128,7 @@ class SymbolInput:
         if form in ("raw", "npy"):
             request.refuse_columns("not text")
             if form == "npy":
-                return self._checked(npy_symbols(file, self.size, request.length), form)
+                return self._cut(self._checked(npy_symbols(file, self.size, request), form))
             return self._bytes(pieces_of(file), form)
         if form == "text" and _CONTROL.search(head.decode(encoding_of(head), errors="replace")):
             self._hint = "; it has control characters, so if it is not text, give --format raw"
@@ -124,15 +138,25 @@ class SymbolInput:
         return self._bytes(layout, "a dump of bytes")
 
     def _text(self, layout: Layout, radix: int | None) -> Iterator[Array]:
-        for symbols, block in runs(layout, radix, self._request):
-            self._where = f"line {last_line(*block)}:"
-            yield symbols
+        found = runs(layout, radix, self._request)
+        if self._request.shortest and layout.lined and (top := next(found, None)):
+            found = chain([top], found)
+            if lines_are_frames(top):
+                yield from line_batches(found, self._request)
+                return
+        yield from self._cut(map(self._located, found))
+
+    def _located(self, run: Run) -> Array:
+        self._where = f"line {last_line(*run.block)}:"
+        return run.symbols
 
     def _bytes(self, pieces: Iterable[bytes], form: str) -> Iterator[Array]:
-        self.holds_bytes, q = True, self._request.q
-        if self._request.packed:
-            return self._checked(packed_symbols(pieces, q, self._request.length), "packed bits")
-        return self._checked(raw_symbols(pieces, q), form)
+        self.holds_bytes, request = True, self._request
+        if request.packed:
+            # At run-time length, the padding may follow any symbol.
+            symbols = packed_symbols(pieces, request.q, 1 if request.shortest else request.length)
+            return self._cut(self._checked(symbols, "packed bits"))
+        return self._cut(self._checked(raw_symbols(pieces, request.q), form))
 
     def _checked(self, runs: Iterable[Array], form: str) -> Iterator[Array]:
         self._where, start, q = f"read as {form},", 0, self._request.q
@@ -143,7 +167,7 @@ class SymbolInput:
             if len(bad):
                 word, place = divmod(start + int(bad[0]), self._request.length)
                 raise ValueError(
-                    f"{self._where} symbol {place} of word {word} is {run[bad[0]]}, "
+                    f"{self._where} symbol {place} of {self._request.noun} {word} is {run[bad[0]]}, "
                     f"which is outside GF({q}), 0 to {q - 1}"
                 )
             start += len(run)

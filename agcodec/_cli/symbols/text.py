@@ -95,7 +95,9 @@ def _listing(
     data = [line for line in lines if line.number >= start]
     rows = [line.text for line in data]
     if any("@" in row for row in rows):
-        return Layout(lambda: without_addresses(listed(file.blocks(start), None, request)), usual=HEX)
+        return Layout(
+            lambda: without_addresses(listed(file.blocks(start), None, request)), usual=HEX, lined=True
+        )
     if rows and not header:
         refuse_index(rows, data[0].number, start > 1, request)
     grid, late_addresses = grid_of(rows, header, request.length), file.holds(b"@")
@@ -104,4 +106,5 @@ def _listing(
         found = listed(file.blocks(start), grid, request)
         return without_addresses(found) if late_addresses else found
 
-    return Layout(blocks, unspaced=not any(BUS.search(line.text) for line in lines if line.number < start))
+    unspaced = not any(BUS.search(line.text) for line in lines if line.number < start)
+    return Layout(blocks, unspaced=unspaced, lined=True)
