@@ -1,0 +1,561 @@
+// ---- The operations, for a code on a curve or a grid ----
+//
+// A monomial is x^i times row j, where a row is a monomial in the other coordinates. Its weight is
+// ROWS * i + ROW_WEIGHT[j], and its cell of the spectrum is the sum of symbol * scale * monomial over the points.
+// CELL(i, j) holds that cell's logarithm. On a curve, j goes on to the powers of y that products reach.
+
+#define CELL(i, j) work->spectrum[(number)(j) * COLUMNS + (i)]
+#define UNKNOWN (LOG_ZERO + 1)
+
+typedef struct {
+    const monomial *monomials; // by rising weight, so the leading one is last
+    const element *coefficients;
+    number terms;
+} polynomial;
+
+static inline number weight_of(monomial m) { return (number)ROWS * m.i + ROW_WEIGHT[m.j]; }
+
+// Whether some monomial has this weight, and which.
+static inline int has_weight(number w, number *i, number *j)
+{
+    if (w < 0)
+        return 0;
+    *j = ROW_OF_RESIDUE[(uint32_t)w % ROWS];
+    if (w < (number)ROW_WEIGHT[*j])
+        return 0;
+    *i = (number)((uint32_t)(w - ROW_WEIGHT[*j]) / ROWS);
+    return 1;
+}
+
+// The row of the spectrum for the product of two rows.
+static inline number row_product(number j, number k)
+{
+#if GRID
+    uint32_t w = 0;
+    for (number c = 0; c < COORDINATES; c++)
+        w += (uint32_t)log_product(EXPONENTS[j][c], EXPONENTS[k][c]) * COORDINATE_WEIGHT[c];
+    return ROW_OF_RESIDUE[w % ROWS];
+#else
+    return j + k;
+#endif
+}
+
+// The logarithms of x^0, x^1 and so on.
+static void powers(uint16_t *logs, number count, element x)
+{
+    number exponent = 0, step = LOG[x];
+    for (number i = 0; i < count; i++) {
+        logs[i] = (uint16_t)exponent;
+        exponent = x ? log_product(exponent, step) : LOG_ZERO;
+    }
+}
+
+// The logarithms of the first rows at a position's point.
+static void row_values(uint16_t *logs, number count, number position)
+{
+#if GRID
+    for (number j = 0; j < count; j++) {
+        uint32_t exponent = 0;
+        for (number c = 0; c < COORDINATES; c++)
+            exponent += (uint32_t)EXPONENTS[j][c] * LOG[Y[position][c]];
+        logs[j] = (uint16_t)(exponent % PERIOD);
+    }
+#else
+    powers(logs, count, Y[position][0]);
+#endif
+}
+
+// -- Transform --
+
+// These cells of a word's spectrum: for each fibre the sums by row, and then their share of each cell.
+static void transform_at(NAME_workspace *work, const element *word, const monomial *at, number count,
+                         element *cells)
+{
+    number rows = 0, columns = 0;
+    for (number c = 0; c < count; c++) {
+        rows = at[c].j < rows ? rows : at[c].j + 1;
+        columns = at[c].i < columns ? columns : at[c].i + 1;
+    }
+    clear(cells, count);
+    for (number fibre = 0; fibre < FIBRES; fibre++) {
+        int empty = 1;
+        clear(work->sums, rows);
+        for (number p = FIBRE_START[fibre]; p < (number)FIBRE_START[fibre + 1]; p++) {
+            number h = BY_FIBRE[p];
+            if (!word[h])
+                continue;
+            const element *multiples = EXP + LOG[mul(word[h], scale(h))];
+            row_values(work->y_logs, rows, h);
+            for (number j = 0; j < rows; j++)
+                work->sums[j] = add(work->sums[j], multiples[work->y_logs[j]]);
+            empty = 0;
+        }
+        if (empty)
+            continue;
+        powers(work->x_logs, columns, ABSCISSA[fibre]);
+        for (number j = 0; j < rows; j++)
+            work->y_logs[j] = LOG[work->sums[j]];
+        for (number c = 0; c < count; c++)
+            cells[c] = add(cells[c], EXP[work->x_logs[at[c].i] + work->y_logs[at[c].j]]);
+    }
+}
+
+static void transform(NAME_workspace *work, const element *word, element *cells)
+{
+    transform_at(work, word, KNOWN_CELLS, KNOWN, cells);
+}
+
+static void find_syndromes(NAME_workspace *work) { transform(work, work->word, work->syndromes); }
+
+// -- The spectrum --
+
+static void forget_spectrum(NAME_workspace *work)
+{
+    for (number j = 0; j < SPECTRUM_ROWS; j++)
+        for (number i = 0; i < COLUMNS; i++)
+            CELL(i, j) = UNKNOWN;
+}
+
+static void place(NAME_workspace *work, const monomial *at, number count, const element *cells)
+{
+    for (number c = 0; c < count; c++)
+        CELL(at[c].i, at[c].j) = LOG[cells ? cells[c] : 0];
+}
+
+// Sets a cell, and on a curve the cell of the same weight with y^a in place of x^b.
+static inline void enter(NAME_workspace *work, number i, number j, uint16_t logarithm)
+{
+    CELL(i, j) = logarithm;
+#if SPECTRUM_ROWS > ROWS
+    if (i >= X_DEGREE && j + ROWS < SPECTRUM_ROWS) {
+        element total = 0;
+        for (number c = 0; c < EQUATION_TERMS; c++) {
+            number cell = CELL(i - X_DEGREE + EQUATION[c].i, j + EQUATION[c].j);
+            total = add(total, EXP[cell + LOG[EQUATION_COEFFICIENTS[c]]]);
+        }
+        CELL(i - X_DEGREE, j + ROWS) = LOG[total];
+    }
+#endif
+}
+
+// Enters a cell that was placed, or that repeats an earlier one. Any other is entered as zero, and gives 0.
+static inline int enter_known(NAME_workspace *work, number i, number j)
+{
+    uint16_t logarithm = CELL(GRID && i >= PERIOD ? i - PERIOD : i, j);
+    enter(work, i, j, logarithm == UNKNOWN ? LOG_ZERO : logarithm);
+    return logarithm != UNKNOWN;
+}
+
+// The syndrome of f times x^e times row k.
+static element discrepancy(const NAME_workspace *work, polynomial f, number e, number k)
+{
+    const uint16_t *window = work->spectrum + (GRID ? 0 : k * COLUMNS) + e;
+    element total = 0;
+    for (number m = 0; m < f.terms; m++) {
+        monomial at = f.monomials[m];
+        number cell = window[(GRID ? row_product(at.j, k) : (number)at.j) * COLUMNS + at.i];
+        total = add(total, EXP[cell + LOG[f.coefficients[m]]]);
+    }
+    return total;
+}
+
+// Whether f is live at this weight: its leading monomial times x^e times row k has it.
+static inline int is_live(polynomial f, number w, number *e, number *k)
+{
+    return has_weight(w - weight_of(f.monomials[f.terms - 1]), e, k);
+}
+
+// The value of the newest cell, now zero, that makes this discrepancy vanish.
+static element prediction(const NAME_workspace *work, polynomial f, number e, number k)
+{
+    element value = neg(discrepancy(work, f, e, k));
+    return !GRID && f.monomials[f.terms - 1].j + k >= ROWS ? quotient(value, OVERFLOW_GAIN) : value;
+}
+
+// -- Basis --
+//
+// Lane j holds a monic polynomial that is led by row j, with a coefficient for each of the first MONOMIALS.
+
+static inline polynomial lane(const NAME_workspace *work, number j)
+{
+    polynomial f = {MONOMIALS, work->f[j], work->f_terms[j]};
+    return f;
+}
+
+static inline number times_x(number m, number power) { return INDEX[MONOMIALS[m].j][MONOMIALS[m].i + power]; }
+
+static void shift_lane(NAME_workspace *work, number j, number power)
+{
+    element *f = work->f[j];
+    number terms = work->f_terms[j], grown = times_x(terms - 1, power) + 1;
+    clear(f + terms, grown - terms);
+    for (number m = terms - 1; m >= 0; m--) {
+        f[times_x(m, power)] = f[m];
+        f[m] = 0;
+    }
+    work->f_terms[j] = (int32_t)grown;
+}
+
+// Subtracts factor * x^power * g from f.
+static void cancel(element *f, element factor, number power, const element *g, number terms)
+{
+    const element *multiples = EXP + LOG[neg(factor)];
+    for (number m = 0; m < terms; m++) {
+        number to = times_x(m, power);
+        f[to] = add(f[to], multiples[LOG[g[m]]]);
+    }
+}
+
+static void copy_lane(NAME_workspace *work, number j)
+{
+    for (number m = 0; m < work->f_terms[j]; m++)
+        work->former[m] = work->f[j][m];
+}
+
+// A lane's value at the point of work->x_logs and work->y_logs.
+static element evaluate(const NAME_workspace *work, number j)
+{
+    element total = 0;
+    for (number m = 0; m < work->f_terms[j]; m++) {
+        element value = EXP[work->x_logs[MONOMIALS[m].i] + work->y_logs[MONOMIALS[m].j]];
+        total = add(total, mul(work->f[j][m], value));
+    }
+    return total;
+}
+
+// Makes the lanes vanish at one more point. The lightest that does not cancels the others, and gains a factor.
+static void add_point(NAME_workspace *work, number lanes, element x, number position)
+{
+    number least = -1;
+    powers(work->x_logs, LANE_COLUMNS, x);
+    row_values(work->y_logs, LANES, position);
+    for (number j = 0; j < lanes; j++) {
+        work->sums[j] = evaluate(work, j);
+        if (work->sums[j] && (least < 0 || work->f_terms[j] < work->f_terms[least]))
+            least = j;
+    }
+    if (least < 0)
+        return;
+    number terms = work->f_terms[least];
+    copy_lane(work, least);
+    for (number j = 0; j < lanes; j++)
+        if (j != least && work->sums[j])
+            cancel(work->f[j], quotient(work->sums[j], work->sums[least]), 0, work->former, terms);
+    shift_lane(work, least, 1);
+    cancel(work->f[least], x, 0, work->former, terms);
+}
+
+// Sets the lanes to the Groebner basis of the erased points.
+static void basis(NAME_workspace *work, number lanes, number erasures)
+{
+    for (number j = 0; j < lanes; j++) {
+        work->f_terms[j] = (int32_t)INDEX[j][0] + 1;
+        clear(work->f[j], INDEX[j][0]);
+        work->f[j][INDEX[j][0]] = 1;
+    }
+    for (number fibre = 0; erasures && fibre < FIBRES; fibre++)
+        for (number p = FIBRE_START[fibre]; p < (number)FIBRE_START[fibre + 1]; p++)
+            if (work->erased[BY_FIBRE[p]])
+                add_point(work, lanes, ABSCISSA[fibre], BY_FIBRE[p]);
+}
+
+// -- BMS --
+
+// Whether a lane that would grow so much if it failed is sure to pass, on a word that can be corrected.
+static inline int is_sure(polynomial f, number growth, number spare)
+{
+    return growth > spare || weight_of(f.monomials[f.terms - 1]) + ROWS * growth > HEAVIEST_LEAD;
+}
+
+// Feng and Rao's vote on the cell of weight w. Each live lane has as many votes as it would grow if it failed.
+static element vote(const NAME_workspace *work, number lanes, number w, number spare)
+{
+    number e, k, margin = 0;
+    element winner = 0;
+    for (number j = 0; j < lanes; j++)
+        if (is_live(lane(work, j), w, &e, &k) && is_sure(lane(work, j), e + 1 - work->tau[k], spare))
+            return prediction(work, lane(work, j), e, k);
+    // A strict majority survives if every vote cancels one for another candidate.
+    for (number j = 0; j < lanes; j++) {
+        if (!is_live(lane(work, j), w, &e, &k) || e < work->tau[k])
+            continue;
+        element candidate = prediction(work, lane(work, j), e, k);
+        margin += (candidate == winner ? 1 : -1) * (e + 1 - work->tau[k]);
+        if (margin < 0) {
+            winner = candidate;
+            margin = -margin;
+        }
+    }
+    return winner;
+}
+
+// Cancels a lane's discrepancy with the g of row k. If the lane grows, it becomes that row's new g.
+static void repair(NAME_workspace *work, number j, number k, element d, number growth)
+{
+    number slot = work->slot[k], terms = work->f_terms[j];
+    if (growth <= 0) {
+        cancel(work->f[j], d, -growth, work->g[slot], work->g_terms[slot]);
+        return;
+    }
+    copy_lane(work, j);
+    shift_lane(work, j, growth);
+    cancel(work->f[j], d, 0, work->g[slot], work->g_terms[slot]);
+    for (number m = 0; m < terms; m++)
+        work->g[slot][m] = quotient(work->former[m], d);
+    work->g_terms[slot] = (int32_t)terms;
+    work->tau[k] += (int32_t)growth;
+}
+
+// Takes the lanes from the basis of the erased points to that of all errors. Gives the weight that it stopped before.
+static number bms(NAME_workspace *work, number lanes, number last, number erasures)
+{
+    // How many more errors the word may turn out to have. Each row that gets a g takes at least one.
+    number spare = (DISTANCE - 1 - erasures) / 2, slots = 0, w, i, row, e, k;
+    for (k = 0; k < ROWS; k++)
+        work->tau[k] = 0;
+    // Once every lane has been sure to pass for ROWS steps, it stays so.
+    for (number doubt = w = 0; w <= last && w <= doubt + ROWS; w++) {
+        if (!has_weight(w, &i, &row)) {
+            doubt = w;
+            continue;
+        }
+        if (!enter_known(work, i, row))
+            enter(work, i, row, LOG[vote(work, lanes, w, spare)]);
+        for (number j = 0; j < lanes; j++) {
+            polynomial f = lane(work, j);
+            int live = is_live(f, w, &e, &k);
+            number growth = live ? e + 1 - work->tau[k] : 0;
+            if (live && is_sure(f, growth, spare))
+                continue;
+            doubt = w;
+            element d = live ? discrepancy(work, f, e, k) : 0;
+            if (!d)
+                continue;
+            if (!work->tau[k]) {
+                work->slot[k] = (int32_t)slots;
+                work->g_terms[slots++] = 0;
+            }
+            repair(work, j, k, d, growth);
+            spare -= growth > 0 ? growth : 0;
+        }
+    }
+    return w;
+}
+
+// -- Extension --
+
+typedef polynomial (*basis_reader)(const NAME_workspace *work, number j);
+
+// Fills in the spectrum between two weights, by the recurrences of a basis. Gives 0 if none reaches some cell.
+static int extension(NAME_workspace *work, basis_reader polynomial_of, number lanes, number first, number last)
+{
+    number i, row, e = 0, k = 0;
+    for (number w = first; w <= last; w++) {
+        if (!has_weight(w, &i, &row) || i >= COLUMNS || enter_known(work, i, row))
+            continue;
+        number j = 0;
+        while (j < lanes && !is_live(polynomial_of(work, j), w, &e, &k))
+            j++;
+        if (j == lanes)
+            return 0;
+        enter(work, i, row, LOG[prediction(work, polynomial_of(work, j), e, k)]);
+    }
+    return 1;
+}
+
+// -- Inverse --
+//
+// It interpolates on the points that are marked: those where work->errors is not zero.
+
+static number marks_in(const NAME_workspace *work, number fibre)
+{
+    number marks = 0;
+    for (number p = FIBRE_START[fibre]; p < (number)FIBRE_START[fibre + 1]; p++)
+        marks += work->errors[BY_FIBRE[p]] != 0;
+    return marks;
+}
+
+// The heaviest cell that the inverse reads: it takes a column for each fibre, and a row for each mark in one.
+static number last_cell(const NAME_workspace *work)
+{
+    number width = 0, height = GRID ? ROWS : 1;
+    for (number fibre = 0; fibre < FIBRES; fibre++) {
+        number marks = marks_in(work, fibre);
+        width += marks > 0;
+        height = marks > height ? marks : height;
+    }
+    return ROWS * (width - 1) + (number)ROW_WEIGHT[height - 1];
+}
+
+// Along x, at one root of work->along_x: for the first rows, the sum of symbol * scale * row over that fibre.
+static void fibre_sums(NAME_workspace *work, number width, number rows, element x)
+{
+    element coefficient = 0, slope = 0;
+    for (number i = width - 1; i >= 0; i--) {
+        coefficient = add(mul(coefficient, x), work->along_x[i + 1]);
+        slope = add(mul(slope, x), coefficient);
+        work->x_logs[i] = LOG[coefficient];
+    }
+    for (number j = 0; j < rows; j++) {
+        element total = 0;
+        for (number i = 0; i < width; i++)
+            total = add(total, EXP[CELL(i, j) + work->x_logs[i]]);
+        work->sums[j] = quotient(total, slope);
+    }
+}
+
+// Within a fibre, from those sums to the symbols: by Lagrange's formula on a curve, and the inverse DFT on a grid.
+static void fibre_symbols(NAME_workspace *work, number fibre, number rows)
+{
+    number start = FIBRE_START[fibre], end = FIBRE_START[fibre + 1];
+#if !GRID
+    work->along_y[0] = 1;
+    for (number p = start, degree = 0; p < end; p++)
+        if (work->errors[BY_FIBRE[p]])
+            add_root(work->along_y, degree++, Y[BY_FIBRE[p]][0]);
+#endif
+    for (number p = start; p < end; p++) {
+        number h = BY_FIBRE[p];
+        if (!work->errors[h])
+            continue;
+#if GRID
+        element value = 0;
+        row_values(work->y_logs, rows, h);
+        for (number j = 0; j < rows; j++)
+            value = add(value, EXP[LOG[work->sums[j]] + PERIOD - work->y_logs[j]]);
+        value = COORDINATES % 2 ? neg(value) : value;
+#else
+        element value = interpolate(work->along_y, rows, work->sums, Y[h][0]);
+#endif
+        work->errors[h] = quotient(value, scale(h));
+    }
+}
+
+// Replaces each mark with the symbol that the spectrum has there.
+static void inverse(NAME_workspace *work)
+{
+    number width = 0;
+    work->along_x[0] = 1;
+    for (number fibre = 0; fibre < FIBRES; fibre++)
+        if (marks_in(work, fibre))
+            add_root(work->along_x, width++, ABSCISSA[fibre]);
+    for (number fibre = 0; fibre < FIBRES; fibre++) {
+        number marks = marks_in(work, fibre), rows = GRID ? ROWS : marks;
+        if (marks) {
+            fibre_sums(work, width, rows, ABSCISSA[fibre]);
+            fibre_symbols(work, fibre, rows);
+        }
+    }
+}
+
+// Marks the points where the basis vanishes, as the inverse is zero at all others. A few marks too many do no
+// harm, and on a curve the first polynomial alone leaves only a few.
+static void mark_roots(NAME_workspace *work, number lanes)
+{
+    polynomial f = lane(work, 0);
+    for (number fibre = 0; fibre < FIBRES; fibre++) {
+        powers(work->x_logs, LANE_COLUMNS, ABSCISSA[fibre]);
+        clear(work->sums, LANES);
+        for (number m = 0; m < f.terms; m++) {
+            monomial at = f.monomials[m];
+            work->sums[at.j] = add(work->sums[at.j], EXP[LOG[f.coefficients[m]] + work->x_logs[at.i]]);
+        }
+        for (number p = FIBRE_START[fibre]; p < (number)FIBRE_START[fibre + 1]; p++) {
+            element value = 0;
+            row_values(work->y_logs, LANES, BY_FIBRE[p]);
+            for (number j = 0; j < LANES; j++)
+                value = add(value, EXP[LOG[work->sums[j]] + work->y_logs[j]]);
+            for (number j = 1; GRID && !value && j < lanes; j++)
+                value = evaluate(work, j);
+            work->errors[BY_FIBRE[p]] = !value;
+        }
+    }
+}
+
+// -- Their compositions --
+
+// From the syndromes to work->errors, which only the verdict can vouch for. Gives 0 if it gives up.
+static int find_errors(NAME_workspace *work, number erasures)
+{
+    number lanes = erasures > PUNCTURED ? LANES : USUAL_LANES;
+    number last = erasures > PUNCTURED ? LAST_STEP : USUAL_LAST_STEP;
+    forget_spectrum(work);
+    place(work, KNOWN_CELLS, KNOWN, work->syndromes);
+    basis(work, lanes, erasures);
+    number next = bms(work, lanes, last, erasures);
+    mark_roots(work, lanes);
+    if (!extension(work, lane, lanes, next, last_cell(work)))
+        return 0;
+    inverse(work);
+    return 1;
+}
+
+#if ENCODER_LANES
+// The basis of the points that the encoder fills: the parity, or all if the message is in the spectrum.
+static polynomial encoder_lane(const NAME_workspace *work, number j)
+{
+    number start = ENCODER_START[j], terms = (number)ENCODER_START[j + 1] - start;
+    polynomial f = {ENCODER_MONOMIALS + start, ENCODER_COEFFICIENTS + start, terms};
+    (void)work;
+    return f;
+}
+#endif
+
+// Sets work->errors to the word that is zero before position `first` and has the cells that were placed.
+static inline void fill_points(NAME_workspace *work, number first)
+{
+    for (number h = 0; h < LENGTH; h++)
+        work->errors[h] = h >= first;
+#if ENCODER_LANES
+    extension(work, encoder_lane, ENCODER_LANES, 0, last_cell(work));
+#endif
+    inverse(work);
+}
+
+static inline element dot(const element *x, const element *y, number count)
+{
+    element total = 0;
+    for (number i = 0; i < count; i++)
+        total = add(total, mul(x[i], y[i]));
+    return total;
+}
+
+// From the message at the start of work->word, with zeros after it, to the codeword.
+static void find_codeword(NAME_workspace *work)
+{
+#if SYSTEMATIC
+    find_syndromes(work);
+#if ENCODER_LANES
+    forget_spectrum(work);
+    place(work, KNOWN_CELLS, KNOWN, work->syndromes);
+    fill_points(work, DIMENSION);
+#else
+    // The checks are not the footprint of the parity points, so no recurrence extends them.
+    for (number h = DIMENSION; h < LENGTH; h++)
+        work->errors[h] = dot(PARITY_SOLUTION[h - DIMENSION], work->syndromes, KNOWN);
+#endif
+    for (number h = DIMENSION; h < LENGTH; h++)
+        work->word[h] = neg(work->errors[h]);
+#else
+    forget_spectrum(work);
+    place(work, ZERO_CELLS, ZEROS, 0);
+    place(work, MESSAGE_CELLS, DIMENSION, work->word);
+#if DEPENDENT
+    for (number c = 0; c < DEPENDENT; c++) {
+        element cell = dot(DEPENDENCE[c], work->word, DIMENSION);
+        place(work, DEPENDENT_CELLS + c, 1, &cell);
+    }
+#endif
+    fill_points(work, 0);
+    for (number h = 0; h < LENGTH; h++)
+        work->word[h] = work->errors[h];
+#endif
+}
+
+#if !SYSTEMATIC
+// From work->word to the message's cells, in work->errors.
+static void read_spectrum(NAME_workspace *work)
+{
+    transform_at(work, work->word, MESSAGE_CELLS, DIMENSION, work->errors);
+}
+#endif
