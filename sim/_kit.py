@@ -19,6 +19,7 @@ from ._facts import facts, title
 from ._stimulus import Stimulus
 from ._testbench import testbench
 from ._timing import Promise
+from .c import c_model
 
 # Verilator shortens longer module names, and then cannot find them.
 _LONGEST_NAME = 80
@@ -75,6 +76,7 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
         f"{name}_tb.v": heading("Self-checking bench") + testbench(name, stimuli),
         f"{name}.core": _fusesoc(name, title(code), list(files)),
         f"{name}.md": datasheet(name, stimuli, command),
+        **c_model(code, name, options.systematic, heading("C model")),
     }
 
 

@@ -114,7 +114,7 @@ def test_the_datasheets_command_gives_the_same_bytes_in_another_folder(tmp_path)
     assert main(["generate", str(spec), "-o", str(tmp_path / "first"), "--erasures", "--non-systematic"]) == 0
     first = contents(tmp_path / "first")
     assert sorted(first) == [
-        f"my_code{end}" for end in (".core", ".json", ".md", "_decoder.v", "_encoder.v", "_tb.v")
+        f"my_code{end}" for end in (".c", ".core", ".h", ".json", ".md", "_decoder.v", "_encoder.v", "_tb.v")
     ]
     assert not any(str(tmp_path).encode() in text or b"site-packages" in text for text in first.values())
     (second := tmp_path / "second").mkdir()
