@@ -14,16 +14,14 @@ from agcodec._cli.files import write_files
 from agcodec.model.errors import ToolError
 
 from . import measure
-from .page import page
-from .rows import FOLDS, GENERATIONS, MODEL, TARGETS, Core, Generation
+from .page import page, readme
+from .rows import CORES, GENERATIONS, SOFTWARE, Core, Generation
 from .store import ROOT, Store, source_digest
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # A core that stands in both tables is measured once, as a target.
-    rows: dict[str, Core | Generation | None] = {MODEL: None}
-    for row in (*GENERATIONS, *TARGETS, *FOLDS):
-        rows.setdefault(row.name, row)
+    rows: dict[str, Core | Generation | None] = dict.fromkeys(SOFTWARE)
+    rows |= {row.name: row for row in GENERATIONS} | {row.name: row for row in CORES}
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
         "rows", nargs="*", default=["*"], metavar="ROW", help="a name or pattern (default: all)"
@@ -42,6 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     reuse.add_argument("--page-only", action="store_true", help="only write the page")
     parser.add_argument("--store", type=Path, default=ROOT / ".bench", metavar="DIR")
     parser.add_argument("--page", type=Path, default=ROOT / "docs" / "performance.md", metavar="FILE")
+    parser.add_argument("--readme", type=Path, default=ROOT / "README.md", metavar="FILE")
     args = parser.parse_args(argv)
     for pattern in args.rows:
         if not any(fnmatchcase(name, pattern) for name in rows):
@@ -66,7 +65,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if result:
             store.put(name, result)
     write_files(args.page.parent, {args.page.name: page(store)})
-    print(f"wrote {args.page}")
+    write_files(args.readme.parent, {args.readme.name: readme(store, args.readme.read_text())})
+    print(f"wrote {args.page} and {args.readme}")
     return int(failed)
 
 
@@ -82,7 +82,7 @@ def _measure(
     if args.reuse_only:
         return None
     progress("timing")
-    return measure.generation(row) if row else measure.model()
+    return measure.generation(row) if row else measure.software(name)
 
 
 if __name__ == "__main__":

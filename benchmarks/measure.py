@@ -8,7 +8,6 @@ import os
 import platform
 import subprocess
 import sys
-import time
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,7 +18,6 @@ from agcodec.boards._measure import figures
 from agcodec.boards._synthesis import TARGETS, synthesize
 from agcodec.boards._tools import Progress
 from agcodec.hdl.export.verilog import emit
-from agcodec.hdl.options import CoreOptions
 
 from .rows import Core, Generation
 
@@ -27,7 +25,8 @@ FLOW = TARGETS["ecp5"]
 # A child's peak memory starts at its parent's, so a small process stands between.
 _PEAK = (
     "import resource, subprocess, sys; status = subprocess.call(sys.argv[1:]); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(status)"
+    "used = resource.getrusage(resource.RUSAGE_CHILDREN); "
+    "print(used.ru_utime + used.ru_stime, used.ru_maxrss); sys.exit(status)"
 )
 
 
@@ -36,15 +35,22 @@ def core(
 ) -> dict[str, Any] | None:
     """The row's figures, from `stored` if they still hold. A `time_limit` of 0 stops after packing."""
     code = agcodec.load(row.code)
-    design = CoreOptions(clocks_per_symbol=row.fold).build(code, row.kind)
+    design = row.options.build(code, row.kind)
     verilog = emit(design, row.kind)
-    flow = FLOW.with_placer(row.placer)
-    inputs = (verilog, design.clocks_per_word, design.latency, flow, flow.versions)
+    planned = {"estimate": round(design._plan.luts)}
+    inputs = (
+        verilog,
+        design.clocks_per_word,
+        design.worst_clocks_per_word,
+        design.latency,
+        FLOW,
+        FLOW.versions,
+    )
     key = hashlib.sha256(repr(inputs).encode()).hexdigest()
-    limit = time_limit if row.mhz else 0
+    limit = time_limit if row.routed else 0
     if stored and stored.get("key") == key and (stored["mhz"] or stored["time_limit"] >= limit or reuse_only):
         progress("unchanged")
-        return stored
+        return stored | planned
     if reuse_only:
         progress("needs a new run")
         return None
@@ -52,32 +58,36 @@ def core(
         report = synthesize(
             verilog,
             row.kind,
-            flow,
+            FLOW,
             Path(folder),
             limit > 0,
             limit if math.isfinite(limit) else None,
             progress,
         )
     progress(f"{report.area.luts:,} LUT4, {report.area.block_rams} block RAMs, MHz: {report.mhz}")
-    return {**figures(code, design, report), "key": key, "time_limit": limit, "tools": FLOW.versions}
+    return {
+        **figures(code, design, report),
+        **planned,
+        "key": key,
+        "time_limit": limit,
+        "tools": FLOW.versions,
+    }
 
 
 def generation(row: Generation) -> dict[str, Any]:
-    """The wall time of the command, and the peak memory of its largest process."""
+    """The CPU time of the command, and the peak memory of its largest process."""
     with TemporaryDirectory(prefix="agcodec-") as folder:
         script = "import sys; from agcodec._cli import main; sys.exit(main())"
         command = [sys.executable, "-c", script, "generate", row.code, "-o", folder]
-        start = time.monotonic()
         done = subprocess.run([sys.executable, "-c", _PEAK, *command], capture_output=True, text=True)
-        seconds = time.monotonic() - start
     if done.returncode:
         raise ValueError(done.stderr.strip().rpartition("\n")[2] or "the command was killed")
     peak = int(done.stdout.split()[-1]) * (1 if sys.platform == "darwin" else 1024)
-    return {"seconds": seconds, "gigabytes": peak / 1e9, "machine": _machine()}
+    return {"seconds": float(done.stdout.split()[-2]), "gigabytes": peak / 1e9, "machine": _machine()}
 
 
-def model() -> dict[str, Any]:
-    speed = import_module(f"{__package__}.model_speed")
+def software(name: str) -> dict[str, Any]:
+    speed = import_module(f"{__package__}.{name}_speed")
     return {"markdown": speed.markdown(speed.measure())}
 
 

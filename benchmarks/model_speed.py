@@ -12,8 +12,7 @@ import numpy as np
 
 import agcodec
 
-# For each code: the words in a batch, and the least speed wanted, as a multiple of galois's.
-_SPEEDS = {"rs-g709": (20_000, 3.0), "hermitian-64": (100_000, 10.0), "hermitian-512": (3_000, 0.2)}
+_WORDS_IN_A_BATCH = {"rs-g709": 20_000, "hermitian-64": 100_000, "hermitian-512": 3_000}
 _GALOIS_WORDS = 1_000
 _MANY = 1_000_000
 
@@ -23,8 +22,6 @@ class Row:
     name: str
     value: float
     unit: str
-    target: float
-    met: bool
 
 
 def _batch(code: agcodec.Code, words: int) -> tuple[Any, Any]:
@@ -84,30 +81,28 @@ def _growth() -> list[Row]:
     tracemalloc.stop()
     ratio = seconds[2] / seconds[1]
     return [
-        Row("`hermitian-64`, time for ten times the words", ratio, "times", 12, ratio <= 12),
-        Row("`hermitian-64`, working memory for a million words", megabytes, "MB", 1000, megabytes < 1000),
+        Row("`hermitian-64`, time for ten times the words", ratio, "times"),
+        Row("`hermitian-64`, working memory for a million words", megabytes, "MB"),
     ]
 
 
 def measure() -> list[Row]:
     reference, rows = _galois_speed(), []
-    for name, (words, target) in _SPEEDS.items():
+    for name, words in _WORDS_IN_A_BATCH.items():
         speed = _speed(name, words)
         label = f"`{name}`, {speed:,.0f} words a second"
-        rows.append(Row(label, speed / reference, "times `galois`", target, speed / reference >= target))
+        rows.append(Row(label, speed / reference, "times `galois`"))
     return rows + _growth()
 
 
 def markdown(rows: list[Row]) -> str:
-    lines = [
-        f"| {r.name} | {r.value:.3g} {r.unit} | {r.target:g} | {'yes' if r.met else 'no'} |" for r in rows
-    ]
+    lines = [f"| {r.name} | {r.value:.3g} {r.unit} |" for r in rows]
     method = (
         "Each batch has t errors in every word. Speeds are the best of three runs on one thread, against "
         "`galois` decoding RS(255,239) in the same process once it has compiled. Memory is the peak that "
         "`tracemalloc` sees, less the input and the result."
     )
-    return "\n".join(["| Decoding | Measured | Target | Met |", "|---|---|---|---|", *lines, "", method])
+    return "\n".join(["| Decoding | Measured |", "|---|---|", *lines, "", method])
 
 
 if __name__ == "__main__":

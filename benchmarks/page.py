@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
-from typing import Any
 
-from .measure import FLOW
-from .rows import FOLDS, GENERATIONS, MODEL, TARGETS, Core
+from .rows import CORES, GENERATIONS, HEADLINES, SOFTWARE, TABLES, Core
 from .store import Store
 
 _STALE = " †"
@@ -26,119 +24,90 @@ _RUNNING = """\
 <!-- not run: takes hours -->
 ```sh
 make bench                                      # every row
-make bench ROWS="rs-g709-decoder-1 model"       # some rows; `--list` names them, and patterns work
+make bench ROWS="rs-g709-decoder model"         # some rows; `--list` names them, and patterns work
 make bench ROWS="--time-limit 600 'hermitian-512-*'"
 ```
 
-Results are kept in `.bench/`, and the page is rewritten from all that are there. A core is synthesized again
-only if its Verilog or a tool's version has changed, or with `--fresh`. If placing and routing pass the time
+Results are kept in `.bench/`, and this page and the README's table are rewritten from all that are there. A core is
+synthesized again only if its Verilog or a tool's version has changed, or with `--fresh`. If placing and routing pass the time
 limit (an hour, unless given), the row gets its packed counts and no clock."""
+
+
+_HEADLINES = re.compile(r"(<!-- written by make bench -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def page(store: Store) -> str:
     parts = [
         "# Performance",
-        "`make bench` measures these figures and writes this page. The FPGA figures come from place and "
-        "route; nothing has run on a physical board.",
-        "## Cores",
-        _targets(store),
-        _OPEN_CORES,
-        "## Area against rate",
-        _folds(store),
-        "## Area by unit",
-        "Yosys's counts, before packing adds cells to carry chains.",
-        _units(store),
-        "## Generating Verilog",
-        _generations(store),
-        "## The model",
-        _model(store),
-        "## Method",
-        _method(store),
-        "## Running the benchmark",
-        _RUNNING,
+        "`make bench` measures these figures and writes this page. Mb/s counts message bits. Latency is "
+        "in clocks, and is the most that any word takes.",
     ]
+    for title, rows in TABLES.items():
+        parts += [f"## {title}", _cores(store, rows), *[_OPEN_CORES] * (title == "Reed-Solomon")]
+    parts += ["## Area by unit", "Yosys's counts, before packing adds cells to carry chains.", _units(store)]
+    parts += ["## Generating Verilog", _generations(store)]
+    for name, title in SOFTWARE.items():
+        parts += [f"## {title}", _software(store, name)]
+    parts += ["## Method", _method(store), "## Running the benchmark", _RUNNING]
     if any(_STALE in part for part in parts):
         parts.insert(2, "† marks a figure that was measured before the last change to the source.")
     return "\n\n".join(parts) + "\n"
 
 
-def _targets(store: Store) -> str:
+def readme(store: Store, text: str) -> str:
+    """The README with its table of those headline figures that have been measured."""
     rows = []
-    for row in TARGETS:
+    for row in (row for name in HEADLINES for row in CORES if row.name == name):
         result = store.get(row.name)
-        head = [_label(row, result), str(row.fold)]
-        if not result or "error" in result:
-            rows.append([*head, *[""] * 6, _absent(result)])
-            continue
-        mhz = result["mhz"]
-        misses = [
-            name
-            for name, missed in [
-                ("LUT4", result["luts"] > row.luts),
-                ("block RAM", result["block_rams"] > row.block_rams),
-                ("MHz", mhz is not None and mhz < row.mhz),
-            ]
-            if missed
-        ]
-        verdict = f"misses {', '.join(misses)}" if misses else "area met" if mhz is None else "met"
-        rows.append(
-            [
-                *head,
-                f"{result['luts']:,} (≤ {row.luts:,})",
-                f"{result['flip_flops']:,}",
-                f"{result['block_rams']} (≤ {row.block_rams})",
-                f"{'unmeasured' if mhz is None else f'{mhz:.1f}'} (≥ {row.mhz})",
-                "" if mhz is None else f"{result['mbps']:,.0f}",
-                f"{result['latency_clocks']:,}",
-                verdict if mhz else f"{verdict}; {result['no_timing']}",
-            ]
-        )
-    head = ["Core", "Clocks a symbol", "LUT4", "Flip-flops", "Block RAM", "MHz", "Mb/s", "Latency", "Target"]
-    return "Targets are in brackets. Mb/s counts message bits, and latency is in clocks.\n\n" + _table(
-        head, rows
-    )
+        if result and result.get("mhz"):
+            counts = (
+                f"{result[key]:,.0f}" for key in ("luts", "block_rams", "mhz", "mbps", "latency_clocks")
+            )
+            rows.append([_label(row, None), *counts])
+    table = _table(["core", "LUT4", "block RAMs", "MHz", "Mb/s", "latency in clocks"], rows)
+    return _HEADLINES.sub(lambda found: f"{found[1]}{table}\n{found[2]}", text) if rows else text
 
 
-def _folds(store: Store) -> str:
-    rows, luts = [], {}
-    for row in FOLDS:
+def _cores(store: Store, cores: Sequence[Core]) -> str:
+    rows = []
+    for row in cores:
         result = store.get(row.name)
-        head = [_label(row, result), str(row.fold)]
         if not result or "error" in result:
-            rows.append([*head, *[""] * 4, _absent(result)])
+            rows.append([_label(row, result), _absent(result), *[""] * 7])
             continue
-        luts[row] = result["luts"]
-        counts = [f"{result[key]:,}" for key in ("clocks_per_word", "luts", "flip_flops", "block_rams")]
-        target = f"≤ {row.luts:,} LUT4: {_met(result['luts'] <= row.luts)}" if row.luts else ""
-        rows.append([*head, *counts, target])
-    rises = [
-        f"`{a.code}` from {a.fold} to {b.fold}"
-        for a, b in pairwise(luts)
-        if a.code == b.code and luts[b] > luts[a]
+        counts = [f"{result[key]:,}" for key in ("luts", "estimate", "flip_flops", "block_rams")]
+        clock = [f"{result['mhz']:.1f}", f"{result['mbps']:,.0f}"] if result["mhz"] else ["", ""]
+        if row.routed and not result["mhz"]:
+            clock[0] = result["no_timing"]
+        rate, worst = result["clocks_per_word"], result["worst_clocks_per_word"]
+        clocks = f"{rate:,}" + f" (at worst {worst:,})" * (worst > rate)
+        rows.append([_label(row, result), *counts, *clock, clocks, f"{result['latency_clocks']:,}"])
+    head = [
+        "Core",
+        "LUT4",
+        "`info` says",
+        "Flip-flops",
+        "Block RAM",
+        "MHz",
+        "Mb/s",
+        "Clocks a word",
+        "Latency",
     ]
-    if rises:
-        trend = f"is missed: {'; '.join(rises)}"
-    else:
-        trend = "is met" if len(luts) == len(FOLDS) else "awaits the missing rows"
-    head = ["Core", "Clocks a symbol", "Clocks a word", "LUT4", "Flip-flops", "Block RAM", "Target"]
-    return (
-        f"Counts after packing, by `--clocks-per-symbol`.\n\n{_table(head, rows)}\n\n"
-        f"The target that LUT4 never rise with the clocks a symbol {trend}."
-    )
+    return _table(head, rows)
 
 
 def _units(store: Store) -> str:
     def rows() -> Iterator[list[str]]:
-        for row in TARGETS:
+        for row in CORES:
             result = store.get(row.name)
-            if result and "units" in result and not row.placer:
+            if result and "units" in result:
                 units = sorted(result["units"].items(), key=lambda item: -item[1]["luts"])
                 split = (
                     f"`{name}` {area['luts']:,}" for name, area in units if "." not in name and area["luts"]
                 )
                 yield [_label(row, result), ", ".join(split)]
 
-    return _table(["Core", "LUT4"], rows())
+    return _table(["Core", "LUT4"], rows(), numbers=False)
 
 
 def _generations(store: Store) -> str:
@@ -147,56 +116,22 @@ def _generations(store: Store) -> str:
         result = store.get(row.name)
         label = f"`{row.code}`" + _STALE * bool(result and result["stale"])
         if not result or "error" in result:
-            rows.append([label, "", "", _absent(result)])
+            rows.append([label, _absent(result), ""])
             continue
         machines.add(result["machine"])
-        memory = f"{result['gigabytes']:.2f}" + (f" (< {row.gigabytes})" if row.gigabytes else "")
-        met = result["seconds"] < row.seconds and (not row.gigabytes or result["gigabytes"] < row.gigabytes)
-        rows.append([label, f"{result['seconds']:.1f} (< {row.seconds})", memory, _met(met)])
+        rows.append([label, f"{result['seconds']:.1f}", f"{result['gigabytes']:.2f}"])
     where = f", on {' and '.join(sorted(machines))}" if machines else ""
-    table = _table(["Code", "Seconds", "Peak GB", "Target"], rows)
+    table = _table(["Code", "CPU seconds", "Peak GB"], rows)
     return f"One run of `agcodec generate CODE -o DIR`, for the encoder and the decoder{where}.\n\n{table}"
 
 
-def _model(store: Store) -> str:
-    result = store.get(MODEL)
+def _software(store: Store, name: str) -> str:
+    result = store.get(name)
     if not result or "error" in result:
         return _absent(result).capitalize() + "."
     return str(result["markdown"].strip() + _STALE * result["stale"])
 
 
-def _method(store: Store) -> str:
-    results = (store.get(row.name) or {} for row in (*TARGETS, *FOLDS))
-    tools = sorted({item for result in results for item in result.get("tools", {}).items()})
-    versions = ", ".join(f"`yowasp-{tool}` {version}" for tool, version in tools) or "none yet"
-    return (
-        "Each core is the generated Verilog, with its AXI4-Stream ports and default options, measured as by\n"
-        f"[`agcodec synth`](synthesis.md) on the {FLOW.part}.\n\n"
-        f"- Synthesis: `{FLOW.synthesis}`.\n"
-        f"- Place and route: `{FLOW.nextpnr} {' '.join(FLOW.arguments)}`, once, with the "
-        "default placer unless a row names another.\n"
-        "- LUT4 is nextpnr's count of `TRELLIS_COMB`, which takes in carry chains and LUT RAM.\n"
-        "- MHz covers the paths from register to register, and not those to and from the pins.\n"
-        f"- Tool versions: {versions}."
-    )
-
-
-def _label(row: Core, result: dict[str, Any] | None) -> str:
-    placer = f", `--placer {row.placer}`" if row.placer else ""
-    return f"`{row.code}` {row.kind}{placer}" + _STALE * bool(result and result["stale"])
-
-
-def _absent(result: dict[str, Any] | None) -> str:
-    return (
-        f"not measured: {' '.join(result['error'].replace('|', '/').split())}" if result else "not measured"
-    )
-
-
-def _met(met: bool) -> str:
-    return "met" if met else "missed"
-
-
-def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Text in the first and last columns, and numbers between them."""
-    rule = ["---", *["--:"] * (len(head) - 2), "---"]
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]], numbers: bool = True) -> str:
+    rule = ["---", *["--:" if numbers else "---"] * (len(head) - 1)]
     return "\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *rows))

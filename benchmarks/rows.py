@@ -1,25 +1,25 @@
-"""What the benchmark measures, and the targets."""
+"""What the benchmark measures."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+
+from agcodec.hdl.options import CoreOptions
 
 
 @dataclass(frozen=True)
 class Core:
-    """A core to synthesize. Only a row with a clock target is routed."""
+    """A core to synthesize. One that is not `routed` gets only its packed counts."""
 
     code: str
     kind: str
-    fold: int = 1
-    luts: int | None = None
-    block_rams: int | None = None
-    mhz: int | None = None
-    placer: str | None = None
+    options: CoreOptions = CoreOptions()  # noqa: RUF009 (it is frozen)
+    routed: bool = True
 
     @property
     def name(self) -> str:
-        return f"{self.code}-{self.kind}-{self.fold}" + (f"-{self.placer}" if self.placer else "")
+        return re.sub(r"[^\w.]+", "-", " ".join((self.code, self.kind, *self.options.flags())))
 
 
 @dataclass(frozen=True)
@@ -27,32 +27,74 @@ class Generation:
     """A run of `agcodec generate` with default options."""
 
     code: str
-    seconds: int
-    gigabytes: int | None = None
 
     @property
     def name(self) -> str:
         return f"generate-{self.code}"
 
 
-TARGETS = (
-    Core("rs-g709", "decoder", luts=1600, block_rams=3, mhz=185),
-    Core("rs-g709", "encoder", luts=230, block_rams=0, mhz=270),
-    Core("rs-ccsds", "decoder", luts=3000, block_rams=3, mhz=170),
-    Core("hermitian-64", "decoder", luts=4000, block_rams=4, mhz=130),
-    Core("hermitian-64", "encoder", luts=1100, block_rams=2, mhz=150),
-    Core("hcrs-225", "decoder", luts=8000, block_rams=8, mhz=110),
-    Core("hermitian-512", "decoder", luts=32000, block_rams=40, mhz=100),
-    Core("hermitian-4096", "decoder", fold=4, luts=37000, block_rams=140, mhz=100),
-    Core("hermitian-4096", "decoder", fold=4, luts=37000, block_rams=140, mhz=100, placer="static"),
+def _cut_through(lanes: int, latency: int) -> CoreOptions:
+    return CoreOptions(symbols_per_clock=lanes, latency=latency, cut_through=True)
+
+
+_TYPICAL, _ERASURES = CoreOptions(rate="typical"), CoreOptions(erasures=True)
+_IMPROVED, _CUBE = "hermitian:q=256,t=8,k=512,improved=true", "hcrs:q=8,dimensions=3,m=7"
+
+TABLES = {
+    "Reed-Solomon": (
+        Core("rs-g709", "encoder"),
+        Core("rs-g709", "decoder"),
+        Core("rs-g709", "decoder", _cut_through(1, 340)),
+        Core("rs-g709", "decoder", CoreOptions(variable_length=True)),
+        Core("rs-g709:interleave=16", "decoder", CoreOptions(symbols_per_clock=8)),
+        Core("rs-ccsds", "decoder"),
+        Core("rs-ccsds:interleave=5", "decoder"),
+        Core("rs-kr4", "decoder", _cut_through(16, 80)),
+        Core("rs-kr4", "decoder", _cut_through(33, 64)),
+        Core("rs-kp4", "encoder", CoreOptions(symbols_per_clock=16)),
+        Core("rs-kp4", "decoder", _cut_through(16, 120)),
+    ),
+    "Curves and grids": (
+        Core("hermitian-64", "encoder"),
+        Core("hermitian-64", "decoder"),
+        Core("hermitian-64", "decoder", _ERASURES),
+        Core("hermitian-64", "decoder", CoreOptions(symbols_per_clock=4)),
+        Core("hermitian-512", "encoder"),
+        Core("hermitian-512", "decoder"),
+        Core("hermitian-512", "decoder", _TYPICAL),
+        Core("hermitian-4096", "encoder", CoreOptions(latency=600)),
+        Core("hermitian-4096", "encoder", CoreOptions(symbols_per_clock=16)),
+        Core("hermitian-4096", "decoder", _TYPICAL),
+        Core("hermitian-4096", "decoder", CoreOptions(clocks_per_symbol=2)),
+        Core("hermitian-4096", "decoder", CoreOptions(clocks_per_symbol=4)),
+        Core(_IMPROVED, "encoder"),
+        Core(_IMPROVED, "decoder", _TYPICAL),
+        Core("hcrs-225", "decoder"),
+        Core("hcrs-225", "decoder", _ERASURES, routed=False),
+        Core(_CUBE, "encoder"),
+        Core(_CUBE, "decoder", _TYPICAL),
+    ),
+    "Area against rate": tuple(
+        Core(code, "decoder", CoreOptions(clocks_per_symbol=clocks), routed=False)
+        for code in ("hermitian-64", "hermitian-512")
+        for clocks in (2, 4, 8)
+    ),
+}
+CORES = tuple(row for rows in TABLES.values() for row in rows)
+
+HEADLINES = (
+    "rs-g709-encoder",
+    "rs-g709-decoder",
+    "rs-kr4-decoder-latency-80-symbols-per-clock-16-cut-through",
+    "hermitian-64-encoder",
+    "hermitian-64-decoder",
+    "hcrs-225-decoder",
+    "hermitian-512-decoder",
+    "hermitian-4096-decoder-rate-typical",
 )
+"""The rows that the README repeats."""
 
-FOLDS = tuple(
-    Core(code, "decoder", fold, luts=22000 if (code, fold) == ("hermitian-512", 2) else None)
-    for code in ("hermitian-64", "hermitian-512")
-    for fold in (1, 2, 4, 8)
-)
+GENERATIONS = (Generation("hermitian-512"), Generation("hermitian-4096"))
 
-GENERATIONS = (Generation("hermitian-512", 30), Generation("hermitian-4096", 300, gigabytes=4))
-
-MODEL = "model"
+SOFTWARE = {"model": "The NumPy model", "c": "The C model"}
+"""Each is the module `NAME_speed` beside this one, with its heading."""

@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def source_digest() -> str:
     """Changes with any source file that a figure depends on."""
-    files = sorted([*ROOT.glob("hdl/**/*.py"), *ROOT.glob("model/*.py")])
+    files = sorted([*ROOT.glob("hdl/**/*.py"), *ROOT.glob("model/**/*.py")])
     return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
 
 

@@ -29,8 +29,17 @@ class Target:
     nextpnr: str | None = None
     arguments: tuple[str, ...] = ()
 
+    pins: int | None = None
+    """A design with more ports than this is placed without its pins."""
+    most_for_heap: int | None = None
+    """The most LUTs for nextpnr's default placer. Past it, that leaves so much wire that routing stalls."""
+    placer: str | None = None
+
     def with_placer(self, placer: str | None) -> Target:
-        return replace(self, arguments=(*self.arguments, "--placer", placer)) if placer else self
+        return replace(self, placer=placer)
+
+    def placer_for(self, luts: int) -> str:
+        return self.placer or ("static" if self.most_for_heap and luts > self.most_for_heap else "heap")
 
     @property
     def versions(self) -> dict[str, str]:
@@ -44,6 +53,8 @@ TARGETS = {
         "synth_ecp5 -nowidelut",
         "nextpnr-ecp5",
         ("--85k", "--package", "CABGA381", "--speed", "8", "--seed", "1"),
+        pins=190,
+        most_for_heap=16_000,
     ),
     "ice40": Target(
         "iCE40 HX8K",
@@ -73,6 +84,7 @@ class Report:
     no_timing: str | None = None
     """Why `mhz` is missing."""
     critical_path: list[Step] = field(default_factory=list)
+    placer: str | None = None
 
 
 def synthesize(
@@ -90,13 +102,16 @@ def synthesize(
     progress(f"synthesizing with Yosys {versions['yosys']}")
     script = f"read_verilog design.v; {target.synthesis} -top {top}; write_json design.json"
     _tools.run("yosys", ["-q", "-l", "yosys.log", "-p", script], folder, progress)
-    netlist = Netlist(json.loads((folder / "design.json").read_text())["modules"][top])
+    module = json.loads((folder / "design.json").read_text())["modules"][top]
+    netlist = Netlist(module)
     units = netlist.split()
     area = Area(*map(sum, zip(*map(astuple, netlist.split(1).values()), strict=True)))
     if target.nextpnr is None:
         return Report(area, units, no_timing="the open tools cannot place and route this family")
 
     arguments = [*target.arguments, "--json", "design.json"]
+    if target.pins and sum(len(port["bits"]) for port in module["ports"].values()) > target.pins:
+        arguments.append("--out-of-context")
     progress("packing")
     used = pack(target.nextpnr, arguments, folder, progress)
     if shortage(used):
@@ -105,7 +120,9 @@ def synthesize(
     report = Report(Area(used[target.lut][0], flip_flops, used["block RAMs"][0]), units)
     if not route:
         return replace(report, no_timing="the design was packed but not routed")
-    progress(f"placing and routing {report.area.luts:,} {target.lut}")
+    report = replace(report, placer=target.placer_for(report.area.luts))
+    arguments += ["--placer", str(report.placer)]
+    progress(f"placing and routing {report.area.luts:,} {target.lut}, with the {report.placer} placer")
     try:
         routed = place_and_route(target.nextpnr, arguments, folder, progress, time_limit)
     except TimeoutError:

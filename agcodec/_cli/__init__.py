@@ -43,6 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             with _plain_warnings():
                 return _run(argv)
+        except KeyboardInterrupt:
+            return 130
         except BrokenPipeError:
             return 141
         except (ValueError, UserWarning) as error:

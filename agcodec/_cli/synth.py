@@ -30,7 +30,7 @@ def add_parser(commands: Any) -> Any:
     parser.add_argument(
         "--placer",
         choices=["heap", "static"],
-        help="nextpnr's placer (default: heap); try static on a large ECP5 core that routes slowly",
+        help="nextpnr's placer (default: static for a large ECP5 core, else heap)",
     )
     parser.add_argument(
         "--time-limit",

@@ -71,6 +71,12 @@ def test_the_placer_can_be_chosen(tmp_path):
     assert "HPWL after legalise" in log and "HeAP" not in log
 
 
+def test_a_large_design_gets_the_static_placer_unless_another_is_named():
+    ecp5 = TARGETS["ecp5"]
+    assert [ecp5.placer_for(luts) for luts in (3_000, 30_000)] == ["heap", "static"]
+    assert ecp5.with_placer("heap").placer_for(30_000) == TARGETS["ice40"].placer_for(30_000) == "heap"
+
+
 def test_the_command_reports_rate_and_latency(tmp_path, capsys):
     assert main(["synth", TINY, "--core", "encoder", "--json", "--keep", str(tmp_path / "a b")]) == 0
     output = capsys.readouterr()
