@@ -28,9 +28,9 @@ make bench ROWS="rs-g709-decoder model"         # some rows; `--list` names them
 make bench ROWS="--time-limit 600 'hermitian-512-*'"
 ```
 
-Results are kept in `.bench/`, and this page and the README's table are rewritten from all that are there. A core is
-synthesized again only if its Verilog or a tool's version has changed, or with `--fresh`. If placing and routing pass the time
-limit (an hour, unless given), the row gets its packed counts and no clock."""
+Results are kept in `.bench/`, and this page and the README's table are rewritten from all that are there. A
+core is synthesized again only if its Verilog or a tool's version has changed, or with `--fresh`. If placing
+and routing pass the time limit (an hour, unless given), the row gets its packed counts and no clock."""
 
 
 _HEADLINES = re.compile(r"(<!-- written by make bench -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -130,6 +130,33 @@ def _software(store: Store, name: str) -> str:
     if not result or "error" in result:
         return _absent(result).capitalize() + "."
     return str(result["markdown"].strip() + _STALE * result["stale"])
+
+
+def _method(store: Store) -> str:
+    results = (store.get(row.name) or {} for row in CORES)
+    tools = sorted({item for result in results for item in result.get("tools", {}).items()})
+    versions = ", ".join(f"`yowasp-{tool}` {version}" for tool, version in tools) or "none yet"
+    return (
+        "Each core is the generated Verilog, with its AXI4-Stream ports and the options shown, measured as\n"
+        f"by [`agcodec synth`](synthesis.md) on the {FLOW.part}.\n\n"
+        f"- Synthesis: `{FLOW.synthesis}`.\n"
+        f"- Place and route: `{FLOW.nextpnr} {' '.join(FLOW.arguments)}`, once, with the `heap` placer up to "
+        f"{FLOW.most_for_heap:,} LUT4 and `static` above. A row without a clock was only packed.\n"
+        "- LUT4 is nextpnr's count of `TRELLIS_COMB`, which takes in carry chains and LUT RAM.\n"
+        "- MHz covers the paths from register to register, and not those to and from the pins.\n"
+        f"- Tool versions: {versions}."
+    )
+
+
+def _label(row: Core, result: dict[str, Any] | None) -> str:
+    flags = f" `{' '.join(row.options.flags())}`" if row.options.flags() else ""
+    return f"`{row.code}` {row.kind}{flags}" + _STALE * bool(result and result["stale"])
+
+
+def _absent(result: dict[str, Any] | None) -> str:
+    return (
+        f"not measured: {' '.join(result['error'].replace('|', '/').split())}" if result else "not measured"
+    )
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[str]], numbers: bool = True) -> str:
