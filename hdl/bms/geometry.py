@@ -165,6 +165,8 @@ class Geometry:
         """
         curve, d, coordinate = self.curve, self.code.d, self._heaviest_coordinate
         weights = curve.non_gaps(curve.a * d + int(self._row_weights.max()))
+        # ν counts the divisors at least, and is slow to find on a large grid.
+        weights = weights[(curve.powers(weights) + 1).prod(axis=1) < d]
         on_curve = int(weights[curve.nu(weights) < d].max()), int(self._row_weights.max()) + coordinate
         anywhere = max(coordinate, curve.a) * (d - 2), int(self.weights.max())
         return anywhere if anywhere[0] <= max(on_curve) else on_curve
