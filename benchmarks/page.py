@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
+from .measure import FLOW
 from .rows import CORES, GENERATIONS, HEADLINES, SOFTWARE, TABLES, Core
 from .store import Store
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import product
 from typing import Any, TypeVar
 
 from .block import Block, TooSlow, upstream
 from .target import BLOCK_RAM_AREA
 
-_MOST_KEPT = 5
+_MOST_KEPT = 6
 _Plan = TypeVar("_Plan")
 
 
@@ -41,13 +42,16 @@ def frontier(ends: Iterable[Block], by_order: bool = False) -> list[Block]:
         for end in sorted(kind, key=lambda end: (area(end), end.output.last)):
             if not best or end.output.last < best[-1].output.last:
                 best.append(end)
-        while len(best) > (2 if by_order else _MOST_KEPT):
-            # The one that gains least over its smaller neighbour goes.
-            del best[
-                min(range(1, len(best) - 1), key=lambda at: best[at - 1].output.last - best[at].output.last)
-            ]
+        while len(best) > (3 if by_order else _MOST_KEPT):
+            del best[min(range(1, len(best) - 1), key=partial(_merit, best))]
         kept += best
     return kept
+
+
+def _merit(best: list[Block], at: int) -> float:
+    """The time that a dataflow gains, over the range of area in which it is best. Small ones count more."""
+    gain = best[at - 1].output.last - best[at].output.last
+    return float(gain * (area(best[at]) ** -3 - area(best[at + 1]) ** -3))
 
 
 def ends_of(ends: Iterable[Block]) -> list[Block]:

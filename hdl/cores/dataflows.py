@@ -35,7 +35,7 @@ def _planned(code: Description, frame: Frame, kind: str, options: CoreOptions) -
     check(code, frame, kind, options)
     framing = Framing(code, frame, options.symbols_per_clock, options.clocks_per_symbol)
     plans = {"encoder": _encoders, "decoder": _decoders, "codec": _codecs}[kind]
-    return choose(plans(framing, options), options.latency)
+    return choose(plans(framing, options), options)
 
 
 def _encoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
@@ -75,14 +75,14 @@ def _encoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
 
 
 def _encodings(framing: Framing, options: CoreOptions, message: Block) -> list[Block]:
-    """Minus the parity, or the non-systematic codeword. The default is the paper's path."""
+    """Minus the parity, or the non-systematic codeword. In the plane, the default is the paper's path."""
     code, interval = framing.code, framing.word_interval
     if not options.systematic:
         return paths.codewords(code, message, interval)
     if code.family == "rs":
         return [rs.dividing(code, message, interval)]
     found = paths.parities(code, message, interval)
-    if options.symbols_per_clock > 1 or options.latency is not None:
+    if options.symbols_per_clock > 1 or options.latency is not None or code.curve.dimensions > 2:
         found += paths.parities(code, message, interval, solving=True)
         found += fibres.parities(code, message, interval)
     return found

@@ -21,7 +21,7 @@ MAX_FRAME = 1 << 17
 MAX_ERRORS = (1 << 14) - 1
 MAX_LUTS = 1_000_000
 _WORTH_OF_TIME = 0.25
-"""By default, a latency that is shorter by 4% is worth 1% of area."""
+"""At one clock a symbol, a latency that is shorter by 4% is worth 1% of area."""
 _PROMPT_WORDS, _WORTH_OF_PROMPTNESS = (6, 7), 1.15
 """And a latency of at most so many words, the fewer the better, is worth that much area."""
 
@@ -158,9 +158,9 @@ def ports_for(code: Description, frame: Frame, options: CoreOptions, both_ways: 
     )
 
 
-def choose(plans: Iterable[CorePlan], latency: int | None) -> CorePlan:
-    """The smallest within this latency. Without one, a little area may buy much time."""
-    plans = list(plans)
+def choose(plans: Iterable[CorePlan], options: CoreOptions) -> CorePlan:
+    """The smallest within the latency. If none is asked for, a little area may buy much time."""
+    plans, latency = list(plans), options.latency
     if not plans:
         raise ValueError("no hardware reaches this rate for this code; allow more clocks a symbol")
     fitting = [plan for plan in plans if plan.luts <= MAX_LUTS]
@@ -170,7 +170,7 @@ def choose(plans: Iterable[CorePlan], latency: int | None) -> CorePlan:
             f"{MAX_LUTS:,}; allow more clocks a symbol, or choose a smaller code"
         )
     if latency is None:
-        return _balanced(fitting)
+        return _balanced(fitting, _WORTH_OF_TIME if options.clocks_per_symbol == 1 else 0)
     least = min(plan.latency for plan in fitting)
     if least > latency:
         raise ValueError(
@@ -181,8 +181,8 @@ def choose(plans: Iterable[CorePlan], latency: int | None) -> CorePlan:
     )
 
 
-def _balanced(plans: list[CorePlan]) -> CorePlan:
-    best = min(plans, key=lambda plan: plan.area * (plan.latency - plan.excess) ** _WORTH_OF_TIME)
+def _balanced(plans: list[CorePlan], worth_of_time: float) -> CorePlan:
+    best = min(plans, key=lambda plan: plan.area * (plan.latency - plan.excess) ** worth_of_time)
     for words in _PROMPT_WORDS:
         prompt = [plan for plan in plans if plan.latency - plan.excess <= words * plan.clocks_per_word]
         smallest = min(prompt, key=lambda plan: plan.area, default=None)

@@ -92,7 +92,7 @@ class UnitPlans:
             terms = {"kept": kept, "result": Term(PartPlan("result", end, cells=cells))}
             return CorePlan(OutputPlan(code, framer.ports, terms, np.arange(len(cells)), interval), interval)
 
-        return choose(map(core, ends), self._options.latency)
+        return choose(map(core, ends), self._options)
 
     def dft(self) -> CorePlan:
         code = self._code

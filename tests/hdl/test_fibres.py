@@ -104,8 +104,8 @@ def test_a_code_without_a_staircase_of_fibres_has_no_plan(spec):
 
 def test_the_largest_preset_is_planned_within_its_budgets():
     code = agcodec.load("hermitian-4096")
-    assert choose(encoders(code), 600).luts < 3500
-    assert choose(encoders(code, 16), None).luts < 12000
+    assert choose(encoders(code), CoreOptions(latency=600)).luts < 3500
+    assert choose(encoders(code, 16), CoreOptions()).luts < 12000
 
 
 def verify(spec, lanes, fold, sim, words=None, having=()):
