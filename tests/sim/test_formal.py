@@ -13,13 +13,14 @@ from agcodec.hdl.options import CoreOptions
 
 ABC = shutil.which("berkeley-abc") or shutil.which("yosys-abc")
 CLAIMS = ["steady", "length", "count"]
-# The clocks a symbol, and the claims for which ABC finds no invariant soon, so that the proof is bounded.
+# The options, and the claims for which ABC finds no invariant soon, so that the proof is bounded.
 CORES = {
-    ("rs:q=8,n=7,k=5", "encoder"): (1, ()),
-    ("rs:q=8,n=7,k=5", "decoder"): (1, ("count",)),
-    ("rs:q=3,n=2,k=1", "codec"): (1, ("length", "count")),
-    ("hermitian:q=4,m=3", "encoder"): (4, ("count",)),
-    ("hermitian:q=4,m=4", "decoder"): (8, ("count",)),
+    ("rs:q=8,n=7,k=5", "encoder"): (CoreOptions(), ()),
+    ("rs:q=8,n=7,k=5", "decoder"): (CoreOptions(), ("count",)),
+    ("rs:q=8,n=7,k=4", "decoder"): (CoreOptions(symbols_per_clock=3), ("count",)),
+    ("rs:q=3,n=2,k=1", "codec"): (CoreOptions(clocks_per_symbol=16), ("length", "count")),
+    ("hermitian:q=4,m=3", "encoder"): (CoreOptions(), ("count",)),
+    ("hermitian:q=4,m=4", "decoder"): (CoreOptions(clocks_per_symbol=8), ("count",)),
 }
 
 pytestmark = [
@@ -33,11 +34,14 @@ pytestmark = [
 def model(spec, kind, claim, broken, folder):
     """Writes model.aig, whose one output rises when the claim fails. Returns the depth of a bounded proof."""
     code = agcodec.load(spec)
-    core = CoreOptions(clocks_per_symbol=CORES[spec, kind][0]).build(code, kind)
+    options = CORES[spec, kind][0]
+    core, lanes = options.build(code, kind), options.symbols_per_clock
     (folder / "dut.v").write_text(emit(core, "dut"))
     shutil.copy(Path(__file__).with_name("properties.v"), folder)
-    defines = {"N": code.n, "K": code.k, "DECODES": kind == "decoder", "CLAIM": CLAIMS.index(claim)}
+    defines = {"N": -(-code.n // lanes), "K": -(-code.k // lanes), "LANES": lanes}
+    defines |= {"DECODES": kind == "decoder", "CLAIM": CLAIMS.index(claim)}
     flags = " ".join(f"-D{name}={value:d}" for name, value in (defines | {"BROKEN": broken}).items())
+    flags += " -DWIDE" * (lanes > 1)
     script = [
         f"read_verilog -formal {flags}{' -DCODEC' * (kind == 'codec')} dut.v properties.v",
         # What the Verilog leaves undefined may be anything, on every clock.

@@ -31,7 +31,7 @@ ADMIT_AT = -3
 """The clock of a step on which a slot of the loop takes a word or gives one up."""
 TABLE_AT = -1
 """The clock from which the step's control is known."""
-_MOST_LAGS = 1500
+_MOST_LAGS = 3000
 """In all lanes. A larger code is not served."""
 _MOST_JUMPS = 6
 _MOST_STEPS_IN_LOGIC = 64
