@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 from .block import Block, TooSlow, upstream
 from .target import BLOCK_RAM_AREA
 
+LONGEST_FOLDING = 1 << 15
+"""A stage or an LFSR folds to at most so many clocks. More would save little area, and slow the search."""
 _MOST_KEPT = 6
 _Plan = TypeVar("_Plan")
 
@@ -45,7 +47,13 @@ def frontier(ends: Iterable[Block], by_order: bool = False) -> list[Block]:
         while len(best) > (3 if by_order else _MOST_KEPT):
             del best[min(range(1, len(best) - 1), key=partial(_merit, best))]
         kept += best
-    return kept
+    # No later unit saves enough to make up for a dataflow that is both far larger and later.
+    costs = [(area(end), end.output.last) for end in kept]
+    return [
+        end
+        for end, (size, last) in zip(kept, costs, strict=True)
+        if not any(size > 1.2 * s and last >= t for s, t in costs)
+    ]
 
 
 def _merit(best: list[Block], at: int) -> float:

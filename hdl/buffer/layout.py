@@ -12,7 +12,7 @@ from ..block import BLANK
 from ..lib.truth import ANY
 from ..target import BLOCK_RAM_LUTS, bits, multiplexer_luts, power_of_two, ram_cost
 
-_Order = tuple[bytes, tuple[int, ...]]
+_Order = tuple[bytes, tuple[int, ...], tuple[int, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,41 +20,48 @@ class Side:
     """The beats that write a buffer, or those that read it."""
 
     cells: Array
-    """The order, with each cell's index among those that are kept, or `BLANK`."""
-    beat: Array
+    """The order, with each cell's index among those that are kept, or `BLANK`. An axis along which it
+    only repeats has the size 1."""
+    row: Array
     lane: Array
-    """With `beat`, for each kept cell, where it first occurs."""
+    """With `row`, for each kept cell, where in `cells` it first occurs."""
+    counters: tuple[int, ...]
+    """The sizes of the counters."""
 
     @staticmethod
-    def of(order: Array, kept: Array) -> Side:
+    def of(order: Array, counters: tuple[int, ...], kept: Array) -> Side:
         index = np.full(max(int(order.max()), 0) + 2, BLANK)
         index[kept] = np.arange(len(kept))
         cells = index[order]
         places = np.flatnonzero(cells.ravel() >= 0)[::-1]
         first = np.zeros(len(kept), dtype=np.int64)
         first[cells.ravel()[places]] = places
-        return Side(cells, *np.divmod(first, order.shape[-1]))
+        return Side(cells, first // order.shape[-1], first % order.shape[-1], counters)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The sizes of the counters."""
         return self.cells.shape[:-1]
+
+    @cached_property
+    def beat(self) -> Array:
+        """For each kept cell, the first that has it."""
+        return np.asarray(np.ravel_multi_index(np.unravel_index(self.row, self.shape), self.counters))
 
     @cached_property
     def counted(self) -> Array:
         """For each cell, the counters of its beat side by side: an address that costs no logic."""
-        address = np.zeros_like(self.beat)
-        for counter in np.unravel_index(self.beat, self.shape):
+        address = np.zeros_like(self.row)
+        for counter in np.unravel_index(self.row, self.shape):
             address = address << bits(counter.max() + 1) | counter
         return address
 
     @cached_property
     def ranked(self) -> Array:
         """For each cell, its beat's place among those that hold a cell: an address without holes."""
-        return np.asarray((np.cumsum(np.bincount(self.beat) > 0) - 1)[self.beat])
+        return np.asarray((np.cumsum(np.bincount(self.row) > 0) - 1)[self.row])
 
     def clashes(self, bank: Array) -> bool:
-        return bool(np.bincount(self.beat * (int(bank.max()) + 1) + bank).max() > 1)
+        return bool(np.bincount(self.row * (int(bank.max()) + 1) + bank).max() > 1)
 
     def by_bank(self, bank: Array, values: Array) -> Array:
         """Indexed [bank, *counters]: the value of the cell that a beat has in that bank, or `ANY`."""
@@ -66,9 +73,9 @@ class Side:
 
     def agrees(self, values: Array) -> bool:
         """Whether all the cells of a beat have the same value."""
-        one = np.zeros(int(self.beat.max()) + 1, dtype=np.int64)
-        one[self.beat] = values
-        return bool((one[self.beat] == values).all())
+        one = np.zeros(int(self.row.max()) + 1, dtype=np.int64)
+        one[self.row] = values
+        return bool((one[self.row] == values).all())
 
 
 class Layout:
@@ -77,17 +84,22 @@ class Layout:
     A cell is written once. It may be read again, but then with the same neighbours in its beat.
     """
 
-    def __init__(self, written: Array, read: Array, width: int) -> None:
+    def __init__(self, written: _Order, read: _Order, width: int) -> None:
         self.width = width
-        kept = np.intersect1d(written[written >= 0], read[read >= 0])
+        writes, reads = (np.frombuffer(cells, np.int64).reshape(shape) for cells, shape, _ in (written, read))
+        size = int(max(writes.max(), reads.max())) + 2
+        kept = np.flatnonzero(
+            np.bincount(writes.ravel() + 1, minlength=size)[1:]
+            * np.bincount(reads.ravel() + 1, minlength=size)[1:]
+        )
         self.size = len(kept)
         self._addressings: dict[int, Addressing] = {}
-        self.writes, self.reads = Side.of(written, kept), Side.of(read, kept)
+        self.writes, self.reads = Side.of(writes, written[2], kept), Side.of(reads, read[2], kept)
 
     @staticmethod
     def of(written: Array, read: Array, width: int) -> Layout:
-        """The same, but kept: a search meets each pair of orders many times."""
-        return _cached_layout(*((o.astype(np.int64).tobytes(), o.shape) for o in (written, read)), width)
+        """It is kept, as a search meets each pair of orders many times."""
+        return _layout(_without_repeats(written), _without_repeats(read), width)
 
     @cached_property
     def _regular_bank(self) -> Array | None:
@@ -103,13 +115,13 @@ class Layout:
     @cached_property
     def bank(self) -> Array:
         regular = self._regular_bank
-        return _edge_colours(self.writes.beat, self.reads.beat) if regular is None else regular
+        return _edge_colours(self.writes.row, self.reads.row) if regular is None else regular
 
     @cached_property
     def banks(self) -> int:
         if self._regular_bank is not None:
             return int(self._regular_bank.max()) + 1
-        return max(int(np.bincount(side.beat).max()) for side in (self.writes, self.reads))
+        return max(int(np.bincount(side.row).max()) for side in (self.writes, self.reads))
 
     def _connections(self, side: Side) -> Array:
         """Indexed [bank, lane]: whether any cell passes between the two."""
@@ -141,10 +153,13 @@ class Layout:
         return self._addressings[slots]
 
 
-@lru_cache(maxsize=256)
-def _cached_layout(written: _Order, read: _Order, width: int) -> Layout:
-    writes, reads = (np.frombuffer(cells, np.int64).reshape(shape) for cells, shape in (written, read))
-    return Layout(writes, reads, width)
+_layout = lru_cache(maxsize=512)(Layout)
+
+
+def _without_repeats(order: Array) -> _Order:
+    """A folded stage reads each line many times. Its order is a broadcast array, so the repeats show."""
+    once = order[(*(slice(None if stride else 1) for stride in order.strides[:-1]), ...)]
+    return once.astype(np.int64).tobytes(), once.shape, order.shape[:-1]
 
 
 @dataclass(frozen=True, eq=False)

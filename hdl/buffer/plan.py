@@ -278,6 +278,8 @@ class SumPlan(BufferPlan):
 def arranged(name: str, source: Block, order: Array, interval: int, **options: Any) -> Block:
     """The source's cells in this order: the source itself if it has that, or else a buffer."""
     given = source.output.order
-    if given.shape[-1] == order.shape[-1] and np.array_equal(given.ravel(), order.ravel()):
+    if (given.size, given.shape[-1]) == (order.size, order.shape[-1]) and np.array_equal(
+        given.ravel(), order.ravel()
+    ):
         return source
     return BufferPlan(name, {"i": source}, order, interval, **options)

@@ -59,6 +59,10 @@ def extended_and_inverted(
                     partial(extension, run, copies, given, basis, interval=interval)
                     for run, copies in runs(recurrence, interval)
                 ]
+        # Which sources are good hardly depends on the order in which the inverse reads them.
+        neutral = in_beats(np.sort(inverse.block.ravel()), ceil_div(inverse.block.size, interval))
+        tried = dict(feasible(lambda make, order: (make(order=order), make), sources, [neutral]))
+        sources = [tried[block] for block in frontier(tried)]
         found += transform_plans("idft", inverse.transform, partial(_feeds, sources), interval)
     return frontier(found)
 

@@ -20,10 +20,9 @@ MAX_LENGTH = 8192
 MAX_FRAME = 1 << 17
 MAX_ERRORS = (1 << 14) - 1
 MAX_LUTS = 1_000_000
-_WORTH_OF_TIME = 0.25
-"""At one clock a symbol, a latency that is shorter by 4% is worth 1% of area."""
-_PROMPT_WORDS, _WORTH_OF_PROMPTNESS = (6, 7), 1.15
-"""And a latency of at most so many words, the fewer the better, is worth that much area."""
+_PROMPT_WORDS = {"encoder": (2,), "decoder": (6, 7)}
+_WORTH_OF_PROMPTNESS = 1.15
+"""By default, a latency of at most so many words, the fewer the better, is worth that much area."""
 
 
 class Standalone(Protocol):
@@ -69,6 +68,10 @@ class CorePlan:
     @cached_property
     def _engine(self) -> EngineBlock | None:
         return next(engine_blocks(self.body), None) if isinstance(self.body, OutputPlan) else None
+
+    @property
+    def decodes(self) -> bool:
+        return any("failed" in part.output.context for part in self.parts if isinstance(part, Block))
 
     @property
     def excess(self) -> int:
@@ -170,7 +173,7 @@ def choose(plans: Iterable[CorePlan], options: CoreOptions) -> CorePlan:
             f"{MAX_LUTS:,}; allow more clocks a symbol, or choose a smaller code"
         )
     if latency is None:
-        return _balanced(fitting, _WORTH_OF_TIME if options.clocks_per_symbol == 1 else 0)
+        return _by_default(fitting)
     least = min(plan.latency for plan in fitting)
     if least > latency:
         raise ValueError(
@@ -181,11 +184,11 @@ def choose(plans: Iterable[CorePlan], options: CoreOptions) -> CorePlan:
     )
 
 
-def _balanced(plans: list[CorePlan], worth_of_time: float) -> CorePlan:
-    best = min(plans, key=lambda plan: plan.area * (plan.latency - plan.excess) ** worth_of_time)
-    for words in _PROMPT_WORDS:
+def _by_default(plans: list[CorePlan]) -> CorePlan:
+    smallest = min(plans, key=lambda plan: (plan.area, plan.latency))
+    for words in _PROMPT_WORDS["decoder" if smallest.decodes else "encoder"]:
         prompt = [plan for plan in plans if plan.latency - plan.excess <= words * plan.clocks_per_word]
-        smallest = min(prompt, key=lambda plan: plan.area, default=None)
-        if smallest and smallest.area <= _WORTH_OF_PROMPTNESS * best.area:
-            return best if best in prompt else smallest
-    return best
+        best = min(prompt, key=lambda plan: plan.area, default=None)
+        if best and best.area <= _WORTH_OF_PROMPTNESS * smallest.area:
+            return best
+    return smallest

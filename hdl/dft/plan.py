@@ -13,7 +13,7 @@ from ...model.field import Array
 from ..block import BLANK, Block, Schedule
 from ..buffer.plan import arranged
 from ..dataflow.plan import GroupPlan
-from ..search import feasible, frontier
+from ..search import LONGEST_FOLDING, feasible, frontier
 from ..target import (
     adder_luts,
     bits,
@@ -186,12 +186,25 @@ def foldings(lines: Lines, interval: int) -> Iterator[Folding]:
     found = set()
     for lanes in {min(count, factor * least) for factor in (1, 2, 4)}:
         groups = ceil_div(count, lanes)
-        lanes, most_passes = ceil_div(count, groups), interval // (groups * length)
+        lanes, most_passes = (
+            ceil_div(count, groups),
+            max(1, min(interval, LONGEST_FOLDING) // (groups * length)),
+        )
         for passes in {1, most_passes, ceil_div(most_passes, 2), ceil_div(most_passes, 4)}:
             found.add((lanes, ceil_div(outputs, passes), 1))
         if count * outputs * element_width(lines.field) <= _MOST_INTERLEAVED_BITS:
             found.add((lanes, outputs, groups))
-    yield from (Folding(lines, *shape) for shape in sorted(found))
+    forms = [Folding(lines, *shape) for shape in sorted(found)]
+    for form in forms:
+        # Folding further must save something.
+        if not any(
+            other.clocks < form.clocks
+            and other.lanes == form.lanes
+            and other.depth == 1
+            and other.cost <= form.cost
+            for other in forms
+        ):
+            yield form
 
 
 def transform_plans(

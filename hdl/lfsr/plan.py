@@ -13,6 +13,7 @@ from ...model.field import Array
 from ..block import BLANK, Block, Schedule, check_rate
 from ..buffer.plan import LONGEST_LEAD, BufferPlan
 from ..dataflow.plan import GroupPlan
+from ..search import LONGEST_FOLDING
 from ..target import (
     bits,
     block_rams,
@@ -181,7 +182,7 @@ def runs(recurrence: Recurrence, interval: int) -> Iterator[tuple[Run, int]]:
     forms = (False, True) if recurrence.has_a_lane_for_each_row and recurrence.curve.a > 1 else (False,)
     for preloaded in (False, True):
         steps = len(Run(Window(recurrence, 1, False), preloaded).weights)
-        most = max(1, min(interval // steps, len(recurrence.taps[0])))
+        most = max(1, min(interval // steps, len(np.unique(recurrence.taps[1])), LONGEST_FOLDING // steps))
         for clocks in sorted({1, most, most + 1, ceil_div(most, 2), ceil_div(most, 4)}):
             run = min(
                 (Run(Window(recurrence, clocks, by_row), preloaded) for by_row in forms), key=lambda r: r.luts

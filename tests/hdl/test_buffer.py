@@ -21,7 +21,7 @@ def random_order(rng, size, lanes):
 def test_no_beat_needs_a_bank_twice_and_no_cell_shares_a_place(seed):
     rng = np.random.default_rng(seed)
     written, read = (random_order(rng, 60, int(rng.integers(1, 9))) for _ in range(2))
-    layout = Layout(written, read, 6)
+    layout = Layout.of(written, read, 6)
     assert layout.banks <= max(written.shape[1], read.shape[1])
     for beat in (*written, *read):
         banks = layout.bank[beat[beat >= 0]]
