@@ -67,6 +67,11 @@ class Task:
         return checks if self.erasures else (checks + len(self.punctured)) // 2
 
     @property
+    def cells(self) -> int:
+        """Of each of the solver's two polynomials."""
+        return self.roots.checks + self.capacity + 1
+
+    @property
     def erased_beats(self) -> int:
         """How many beats with erasures are listed: enough to tell that a word has too many."""
         return self.erasures * min(self.beats, self.roots.checks - len(self.punctured) + 1)
@@ -166,7 +171,7 @@ class SolverPlan(Block):
     def __init__(self, task: Task, source: Block, fold: int) -> None:
         self.task, self.inputs, self.fold = task, {"i": source}, fold
         field, checks, width = task.code.field, task.roots.checks, task.width
-        self.taps = ceil_div(self.cells(task), fold)
+        self.taps = ceil_div(task.cells, fold)
         self.period = checks * fold + 1
         """The least clocks from one word to the next."""
         self.lead = 4 if task.erasures and task.lanes > 1 else 2 if task.erasures or task.punctured else 0
@@ -178,10 +183,6 @@ class SolverPlan(Block):
         self.luts = self.taps * tap + (checks + 4) * width + 6 * bits(checks) + 2 * bits(fold) + 10
         self.luts += bool(self.lead) * 3 * width + source.output.context.get("erased", 0)
         self.luts += (self.lead > 2) * (multiplier_luts(field) + 6 * task.lanes)
-
-    @staticmethod
-    def cells(task: Task) -> int:
-        return task.roots.checks + task.capacity + 1
 
     def build(self) -> Any:
         from .solver import Solver

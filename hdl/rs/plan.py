@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from ...model.description import Description
-from ..block import Block, TooSlow, in_beats
+from ..block import BLANK, Block, TooSlow, in_beats
 from ..buffer.plan import arranged
 from ..cores.plan import Standalone
 from ..dataflow.plan import GroupPlan
@@ -20,6 +20,8 @@ from .encoding import DividerPlan, DividingPlan
 from .packets.plan import LEAST_FLOOR, PacketPlan
 
 _SMALL_FOLDS = (1, 2, 3, 4, 6)
+_CREDIT_CLOCKS = 8
+"""Words that must be held apart lose up to so many clocks between a claim and their first beat."""
 
 
 def divider(code: Description, ports: Ports, variable_length: bool = False) -> Standalone | None:
@@ -65,7 +67,7 @@ def error_words(
     sent = np.setdiff1d(np.arange(code.n), punctured)
     span = int(sent[-1]) + 1
     lanes = max(symbols.output.lanes, ceil_div(span, interval))
-    order = in_beats(np.where(np.isin(np.arange(span), sent), np.arange(span), -1), lanes)
+    order = in_beats(np.where(np.isin(np.arange(span), sent), np.arange(span), BLANK), lanes)
     source = FlaggedPlan(symbols, flags) if flags else symbols
     source = arranged("dft_buffer", source, order, interval, follow=True)
     task = Task(code, tuple(sorted(map(int, punctured))), bool(flags), len(order), lanes)
@@ -93,10 +95,8 @@ def error_words(
 
 def _foldings(task: Task, interval: int) -> list[tuple[int, int]]:
     """Clocks a step and copies of the solver: the smallest that keep up, and some that are faster."""
-    checks, cells, found = task.roots.checks, SolverPlan.cells(task), set()
-    source = task.beats
-    # Words that must be held apart lose a few clocks to their credit.
-    for clocks in {source, max(source, interval - 8), interval}:
+    checks, cells, found = task.roots.checks, task.cells, set()
+    for clocks in {task.beats, max(task.beats, interval - _CREDIT_CLOCKS), interval}:
         most = (clocks - 1) // checks
         folds = {fold for fold in (*_SMALL_FOLDS, most // 2, most) if 0 < fold <= most}
         found |= {(ceil_div(cells, ceil_div(cells, fold)), 1) for fold in folds}

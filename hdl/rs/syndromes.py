@@ -6,7 +6,9 @@ from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
+from numpy.typing import ArrayLike
 
+from ...model.field import Field
 from ..lib.arithmetic import Arithmetic
 from ..lib.counters import loop
 from ..lib.logic import Logic
@@ -16,7 +18,9 @@ from .erasures import listed
 from .network import network, scaled
 
 
-def horner(logic: Logic, field: Any, ratio: Any, term: Value, valid: Value, last: Value, name: str) -> Value:
+def horner(
+    logic: Logic, field: Field, ratio: ArrayLike, term: Value, valid: Value, last: Value, name: str
+) -> Value:
     """Σ term·ratio^(beats still to come), on the clock after a word's last beat."""
     gf = Arithmetic(logic, field)
     partial = Signal(gf.width, name=f"{name}_so_far")

@@ -1,15 +1,19 @@
 """The Reed-Solomon circuits as whole cores, against the model, from a random state."""
 
+from itertools import product
+
 import numpy as np
 import pytest
-from amaranth import ClockDomain, Fragment, Module
-from amaranth.sim import Simulator
+from rs_bench import beats_of, play
 
 import agcodec
 from agcodec.hdl.cores.core import Core
 from agcodec.hdl.cores.plan import CorePlan
+from agcodec.hdl.options import CoreOptions
 from agcodec.hdl.rs.plan import divider, dividing, error_words, packet_decoder
+from agcodec.hdl.rs.sharing import shared_sums
 from agcodec.hdl.stream.plan import FramerPlan, OutputPlan, Ports, Term
+from agcodec.sim._bench import Bench
 
 
 def ports_for(code, lanes, **options):
@@ -33,84 +37,6 @@ def decoders(code, lanes=1, clocks=1, erasures=False, punctured=(), cut_through=
     return sorted(plans, key=lambda plan: plan.area)
 
 
-def registers(fragment):
-    for domain, statements in fragment.statements.items():
-        yield from statements._lhs_signals() if domain != "comb" else ()
-    for child, *_ in fragment.subfragments:
-        yield from registers(child)
-
-
-def beats_of(words, lanes, erased=None, rng=None):
-    """Input payloads, with junk in the lanes past a word's end."""
-    rng, beats = rng or np.random.default_rng(0), []
-    for number, word in enumerate(words):
-        for at in range(0, len(word), lanes):
-            some = [int(symbol) for symbol in word[at : at + lanes]]
-            junk = rng.integers(2, size=lanes - len(some)).tolist()
-            beat = {"symbol": some + junk, "last": at + lanes >= len(word)}
-            if erased is not None:
-                beat["erased"] = erased[number][at : at + lanes].astype(int).tolist() + junk
-            if lanes > 1:
-                beat["keep"] = (1 << len(some)) - 1
-            else:
-                beat = {name: value[0] if isinstance(value, list) else value for name, value in beat.items()}
-            beats.append(beat)
-    return beats
-
-
-def play(plan, beats, words, stalls=(0.3, 0.3)):
-    """Sends the beats back to back, then with gaps, then with gaps and stalls.
-
-    Gives for each run the words, with the payload of the last beat and the clocks of the first and last,
-    and the clocks on which the input waited.
-    """
-    top, core, rng, runs = Module(), Core(plan), np.random.default_rng(1), []
-    top.domains.sync = sync = ClockDomain()
-    top.submodules.core = core
-    fragment = Fragment.get(top, None)
-    state = list(registers(fragment))
-
-    async def run(ctx, gaps, waits):
-        for signal in state:
-            ctx.set(signal, int.from_bytes(rng.bytes(len(signal) // 8 + 1), "little"))
-        ctx.set(sync.rst, 1)
-        await ctx.tick()
-        ctx.set(sync.rst, 0)
-        assert not ctx.get(core.i.ready)
-        ctx.set(core.i.valid, 0)
-        await ctx.tick().repeat(2)
-        sent, offered, found, symbols, refused, began = 0, False, [], [], 0, None
-        for clock in range(8 * words * plan.clocks_per_word + 2 * plan.latency + 50):
-            offered = sent < len(beats) and (offered or rng.random() >= gaps)
-            ctx.set(core.i.valid, offered)
-            ctx.set(core.i.payload, beats[min(sent, len(beats) - 1)])
-            ctx.set(core.o.ready, ready := rng.random() >= waits)
-            *_, taken, valid, beat = await ctx.tick().sample(core.i.ready, core.o.valid, core.o.payload)
-            refused += offered and not taken
-            if offered and taken:
-                sent, offered = sent + 1, False
-            if valid and ready:
-                lanes = plan.ports.lanes
-                began = began if symbols else clock
-                symbols += [beat.symbol] if lanes == 1 else list(beat.symbol)[: beat.keep.bit_length()]
-                if beat.last:
-                    found.append((symbols, beat, began, clock))
-                    symbols = []
-            if len(found) == words:
-                return found, refused
-        raise AssertionError(f"only {len(found)} of {words} words came out")
-
-    async def bench(ctx):
-        for pauses in ((0, 0), (stalls[0], 0), stalls):
-            runs.append(await run(ctx, *pauses))
-
-    simulator = Simulator(fragment)
-    simulator.add_clock(1e-6)
-    simulator.add_testbench(bench)
-    simulator.run()
-    return runs
-
-
 def check_timing(plan, found):
     assert plan.latency - 1 <= found[0][2] <= plan.latency
     assert found[-1][3] - found[0][3] <= (len(found) - 1) * plan.clocks_per_word
@@ -123,7 +49,7 @@ def received_words(code, count, erasures, punctured):
     erased, budget = np.zeros(words.shape, bool), code.d - 1 - len(punctured)
     for number, word in enumerate(words):
         places = sent[np.argsort(rng.random(len(sent)) - np.isin(sent, sent[[0, -1]]) * rng.random())]
-        flagged = number % (budget + 3) if erasures else 0
+        flagged = number * (budget + 2) // (count - 1) if erasures else 0
         wrong = max(0, (budget - flagged) // 2 + rng.choice([-1, 0, 0, 0, 1, 1, 2]))
         erased[number, places[:flagged]] = True
         hit = np.concatenate(
@@ -134,7 +60,7 @@ def received_words(code, count, erasures, punctured):
     return words, erased, sent
 
 
-def check_decoder(code, plan, count=12, punctured=()):
+def check_decoder(code, plan, count=8, punctured=()):
     words, erased, sent = received_words(code, count, plan.ports.erasures, list(punctured))
     result = code.decode(words, erased)
     changed = (result.codeword != words)[:, sent].sum(axis=1)
@@ -178,6 +104,42 @@ def test_decoder(spec, options):
     code = agcodec.load(f"rs:{spec}")
     result = check_decoder(code, decoders(code, **options)[0], punctured=options.get("punctured", ()))
     assert not result.failed.all()
+
+
+def test_folding_trades_area_for_time():
+    plans = decoders(agcodec.load("rs-g709"), cut_through=True, output="message")
+    assert min(plan.latency for plan in plans if plan.luts < 1800) <= 340
+    slow = decoders(agcodec.load("rs-ccsds"), clocks=4)[0]
+    assert slow.luts < 0.8 * decoders(agcodec.load("rs-ccsds"))[0].luts
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("spec", "options"), DECODERS, ids=str)
+def test_every_plan_of_a_decoder(spec, options):
+    code = agcodec.load(f"rs:{spec}")
+    for plan in decoders(code, **options):
+        assert check_decoder(code, plan, 40, options.get("punctured", ())).failed.any()
+
+
+def test_decoder_finds_the_nearest_codeword():
+    code = agcodec.load("rs:q=4,n=3,k=1")
+    words = np.array(list(product(range(4), repeat=3)))
+    codewords = code.encode(np.arange(4)[:, None])
+    distances = (words[:, None] != codewords).sum(axis=2)
+    near = distances.min(axis=1) <= 1
+    found, _ = play(decoders(code, lanes=2)[0], beats_of(words, 2), len(words))[0]
+    expected = np.where(near[:, None], codewords[distances.argmin(axis=1)], words)
+    assert [symbols for symbols, *_ in found] == expected.tolist()
+    assert [not beat.failed for _, beat, *_ in found] == near.tolist()
+
+
+def test_shared_sums_give_the_matrix_with_fewer_terms():
+    matrix = np.random.default_rng(5).random((60, 40)) < 0.5
+    sums, rows = shared_sums(matrix)
+    inputs = np.eye(40, dtype=int)
+    pool = np.vstack([inputs, [inputs[some].sum(axis=0) for some in sums]])
+    assert np.array_equal([pool[row].sum(axis=0) for row in rows], matrix)
+    assert sum(map(len, sums + rows)) < 0.8 * matrix.sum()
 
 
 def check_encoder(code, plan, count=6):
@@ -264,3 +226,25 @@ def test_packet_decoder(spec, erasures):
     found, waited = runs[0]
     assert found[0][2] == plan.latency
     assert waited <= sum(max(plan.body.floor, checks + 1, length) - length for length in lengths)
+
+
+def test_divider_ends_a_message_at_last():
+    code, rng = agcodec.load("rs:q=8,n=7,k=4"), np.random.default_rng(6)
+    messages = [rng.integers(8, size=length) for length in (4, 1, 3, 1, 2, 4)]
+    plan = CorePlan(divider(code._description, ports_for(code, 1), variable_length=True), code.n)
+    expected = [(code.encode(message, variable_length=True).tolist(), 0) for message in messages]
+    for found, _ in play(plan, beats_of(messages, 1), len(messages)):
+        assert [(symbols, beat.malformed) for symbols, beat, *_ in found] == expected
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("spec", "lanes", "erasures"), [("rs-kr4", 16, False), ("rs:q=256,n=70,k=56,first_root=5", 9, True)]
+)
+def test_wide_decoder_in_verilog(spec, lanes, erasures):
+    code = agcodec.load(spec)
+    options = CoreOptions(erasures, symbols_per_clock=lanes, cut_through=True)
+    plan = min(decoders(code, lanes, 1, erasures, (), True, "message")[:2], key=lambda plan: plan.latency)
+    with Bench(code, "decoder", options, core=Core(plan), optimise=0) as bench:
+        report = bench.verify(200)
+    assert report.failed and report.most_errors >= code.t

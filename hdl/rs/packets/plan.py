@@ -32,7 +32,7 @@ class PacketPlan:
         self.dropped = self.checks if output == "message" else 0
         """The symbols at the end of a word that do not leave."""
         fold = max(1, (code.n // _FLOOR_SHARE - 1) // self.checks)
-        cells = SolverPlan.cells(Task(code, (), ports.erasures, code.n, 1))
+        cells = Task(code, (), ports.erasures, code.n, 1).cells
         fold = ceil_div(cells, ceil_div(cells, fold))
         self.floor = max(LEAST_FLOOR, self.checks * fold + 1)
         self.depth = power_of_two(2 * code.n + self.floor + 24 + 2 * ROW)
