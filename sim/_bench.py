@@ -18,11 +18,11 @@ from ..model.code import Code
 from ..model.errors import ToolError
 from ..model.field import Array
 from . import _icarus, _verilator
-from ._contract import Contract
 from ._run import Case, Simulator, Trace
 from ._scoreboard import Mismatch, agreement, compare, locate
 from ._stimulus import Stimulus
 from ._timing import Promise, check_timing
+from ._units import contract_of
 
 SIMULATORS = ("amaranth", "icarus", "verilator")
 # A simulation starts afresh after about this many beats, which bounds memory.
@@ -92,9 +92,9 @@ class Bench:
         verilog: str | None = None,
         optimise: int = 1,
     ) -> None:
-        self.contract = Contract(code, kind, options or CoreOptions())
-        self.sim = choose_simulator(sim)
-        self.core = self.contract.options.build(code, kind) if core is None else core
+        self.sim, options = choose_simulator(sim), options or CoreOptions()
+        self.core = options.build(code, kind) if core is None else core
+        self.contract = contract_of(code, kind, options, self.core)
         self.promise = Promise.of(self.core)
         self.report = Report()
         self.waveform: Path | None = None
@@ -117,7 +117,7 @@ class Bench:
             return AmaranthSimulator(self.core, self.contract)
         options, folder = self.contract.options, Path(self._folder.name)
         # Verilator gives a random state to whatever has no initial value.
-        initial = self.sim == "icarus" or not self.promise.strict
+        initial = self.sim == "icarus"
         self.verilog = verilog = self.verilog or emit(
             self.core, "dut", options.asic, options.aresetn, initial
         )
@@ -193,6 +193,7 @@ class Bench:
     def _check(self, case: Case, trace: Trace) -> None:
         report, expected = self.report, case.expected
         compare(expected, trace.beats, report.words)
+        self.contract.audit(trace.beats, report.words)
         if trace.fault:
             where = locate(expected, len(trace.beats), report.words)
             raise Mismatch(f"{where}: {trace.fault} on clock {report.clocks + trace.clocks}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,10 @@ from ._layout import Layout
 
 STATUS_BITS = 16
 """Of `m_axis_tuser`: `failed`, `malformed` and `errors`. A frame's flags follow them."""
+
+
+def direction(port: str) -> str:
+    return "out" if port.startswith("m_") != port.endswith("tready") else "in"
 
 
 @dataclass(frozen=True)
@@ -48,17 +53,21 @@ class Answer:
     """A flag for each word of a frame."""
     errors: Array
     corrections: Array
+    specified: Array
+    """Whether each symbol is promised."""
 
 
 @dataclass(frozen=True)
 class Contract:
+    KINDS: ClassVar[tuple[str, ...]] = KINDS
+
     code: Code
     kind: str
     options: CoreOptions = field(default_factory=CoreOptions)
 
     def __post_init__(self) -> None:
-        if self.kind not in KINDS:
-            raise ValueError(f"core must be one of {', '.join(KINDS)}, not {self.kind!r}")
+        if self.kind not in self.KINDS:
+            raise ValueError(f"core must be one of {', '.join(self.KINDS)}, not {self.kind!r}")
         if self.kind == "encoder":
             object.__setattr__(self, "options", self.options.of_encoder())
 
@@ -66,6 +75,11 @@ class Contract:
     def directions(self) -> tuple[bool, ...]:
         """Whether it decodes, for each thing that the core can do."""
         return {"decoder": (True,), "codec": (True, False)}.get(self.kind, (False,))
+
+    @property
+    def corrects(self) -> bool:
+        """Whether its time may depend on the errors."""
+        return self.directions[0]
 
     @property
     def erasures(self) -> bool:
@@ -206,19 +220,16 @@ class Contract:
         status = np.column_stack([answer.failed.any(axis=1), ~good.all(axis=1), counts, answer.failed])
         layout.set_bits(beats, "tuser", status[:, None, : layout.widths["tuser"]])
 
-        masks, promised = layout.zeros(*beats.shape[:2]) | layout.ones, self._promised(answer)
+        masks = layout.zeros(*beats.shape[:2]) | layout.ones
+        promised = (1 << self.lane_bits) - np.where(answer.specified, 1, 1 << self.symbol_bits)
         for name in ("tdata", "correction"):
             layout.set_symbols(masks, name, promised)
         if not decode or self.options.cut_through:
             masks[:, :-1, layout.places["tuser"]] = 0
         return beats, masks
 
-    def _promised(self, answer: Answer) -> Array:
-        """For each symbol, the bits of its lane that are promised."""
-        lost = (
-            answer.failed[:, np.arange(answer.symbols.shape[1]) % self.interleave] & self.options.cut_through
-        )
-        return np.asarray((1 << self.lane_bits) - np.where(lost, 1 << self.symbol_bits, 1))
+    def audit(self, beats: Array, first_word: int) -> None:
+        """Raises `Mismatch` for output that has no one right value, and yet is wrong. A core has none."""
 
     def answer(self, symbols: Array, erased: Array | None, decode: bool) -> Answer:
         """The model's, for (words, symbols) of one of the `lengths_in`."""
@@ -229,8 +240,9 @@ class Contract:
         leaving = result.message if options.output == "message" else result.codeword
         first = 0 if code._frame.order == "message-first" else -leaving.shape[1]
         changes = (symbols ^ result.codeword)[:, first:][:, : leaving.shape[1]]
-        return Answer(leaving, result.word_failed, result.errors, changes)
+        lost = result.word_failed[:, np.arange(leaving.shape[1]) % self.interleave] & options.cut_through
+        return Answer(leaving, result.word_failed, result.errors, changes, ~lost)
 
     def _unflagged(self, symbols: Array) -> Answer:
-        count = len(symbols)
-        return Answer(symbols, np.zeros((count, self.interleave), bool), np.zeros(count, int), 0 * symbols)
+        failed, errors = np.zeros((len(symbols), self.interleave), bool), np.zeros(len(symbols), int)
+        return Answer(symbols, failed, errors, 0 * symbols, np.ones(symbols.shape, bool))

@@ -7,62 +7,61 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from ..hdl.options import KINDS
 from ..model.codes.reed_solomon import has_ccsds_symbols
+from ..model.field import Array
+from . import _datasheet_cores as hardware
 from ._contract import Contract
 from ._facts import title
-from ._stimulus import Stimulus
+from ._markdown import fenced, page, table
+from ._miscorrection import miscorrection
+from ._units import UnitContract
 
-_PORTS = {
-    "clk": "clock; everything happens on its rising edge",
-    "rst": "synchronous reset, active high; one clock is enough, and drops every word in flight",
-    "s_axis_tdata": "a symbol in the low {bits} bits; the others are ignored",
-    "s_axis_tvalid": "a beat is offered",
-    "s_axis_tready": "the beat is taken",
-    "s_axis_tlast": "ends a word early; may be tied low",
-    "s_axis_tuser": "this symbol is erased",
-    "s_axis_tdest": "on a word's first beat: 0 encodes, 1 decodes",
-    "m_axis_tdata": "a symbol in the low {bits} bits; the others are zero",
-    "m_axis_tvalid": "a beat is offered, and stays unchanged until it is taken",
-    "m_axis_tready": "the beat is taken",
-    "m_axis_tlast": "the last beat of a word",
-    "m_axis_tuser": "bit 0 `failed`, bit 1 `malformed`, bits 15:2 `errors`",
-    "m_axis_tdest": "the word's `s_axis_tdest`",
+_ORDERS = {
+    "message-first": "its {k} message symbols, then {r} parity symbols",
+    "parity-first": "{r} parity symbols, then its {k} message symbols",
+    "reversed": "sent backwards: {r} parity symbols, then its {k} message symbols",
+}
+_STREAMS = {
+    "dft": ("the n symbols of a word", "its syndromes: the cells at `weights`"),
+    "idft": ("the cells of a word's spectrum at `weights`", "its n symbols"),
+    "lfsr": ("the syndromes at `given`, then the `taps` of a basis", "the spectrum's cells at `weights`"),
+    "bms": ("the syndromes at `given`", "the same, then the `taps` of the errors' basis"),
 }
 
 
-def datasheet(name: str, stimuli: Mapping[str, Stimulus], command: str) -> str:
-    contracts = {kind: stimulus.contract for kind, stimulus in stimuli.items()}
-    widest = list(contracts.values())[-1]
-    sources = " ".join(f"{name}_{kind}.v" for kind in stimuli)
-    blocks = [
-        f"# `{name}`: {title(widest.code)}",
-        "Each of these files stands alone, and has a top module of its own name: "
-        + ", ".join(f"`{source}`" for source in sources.split())
-        + f". `{name}.json` has the same facts for programs, and the point of every symbol.",
-        *_code(widest),
-        *_ports(contracts),
-        *_example(widest),
-        *_timing(stimuli),
-        "## Instantiation",
-        *(_fenced(_template(name, kind, contract), "verilog") for kind, contract in contracts.items()),
-        "## Testing",
-        "The bench prints `PASS`, or stops with a non-zero status on a mismatch, an X or a hang.",
-        _fenced([f"iverilog -g2012 {name}_tb.v {sources} && vvp a.out"], "sh"),
-        f"With FuseSoC, run `fusesoc --cores-root . run --target sim ::{name}`, or `--target lint`.",
-        "## Regenerating",
-        _fenced([command], "sh"),
-    ]
-    wrapped = (block if "\n" in block or block[0] == "#" else textwrap.fill(block, 110) for block in blocks)
-    return "\n\n".join(wrapped) + "\n"
-
-
-def _table(*rows: Iterable[object]) -> str:
-    head, *body = [[str(cell) for cell in row] for row in rows]
-    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *body))
-
-
-def _fenced(lines: Iterable[str], language: str = "text") -> str:
-    return "\n".join((f"```{language}", *lines, "```"))
+def datasheet(name: str, cores: Mapping[str, hardware.Generated], command: str) -> str:
+    contracts = {kind: core.contract for kind, core in cores.items()}
+    units = [contract for contract in contracts.values() if isinstance(contract, UnitContract)]
+    widest = [*units, *(contract for contract in contracts.values() if contract.kind in KINDS)][-1]
+    whole = widest.kind in KINDS
+    example = _example_input(widest) if whole else cores[widest.kind].stimulus.words.messages(1)[0]
+    sources = " ".join(f"{name}_{kind}.v" for kind in cores)
+    return page(
+        [
+            f"# `{name}`: {title(widest.code)}",
+            "Each of these files stands alone, and has a top module of its own name: "
+            + ", ".join(f"`{source}`" for source in sources.split())
+            + f". `{name}.json` has the same facts for programs, and the point of every symbol. "
+            f"`{name}.h` and `{name}.c` are a bit-exact model in C.",
+            *_code(widest),
+            *_guarantee(widest),
+            *hardware.ports(contracts),
+            *(_symbol_order(widest) if whole else ()),
+            *(_units(name, units) if units else ()),
+            *hardware.timing(cores),
+            *hardware.one_word(cores[widest.kind], example),
+            *hardware.reset(widest),
+            *hardware.resources(name, cores),
+            *hardware.instantiation(name, contracts),
+            "## Testing",
+            "The bench prints `PASS`, or stops with a non-zero status on a mismatch, an X or a hang.",
+            fenced([f"iverilog -g2012 {name}_tb.v {sources} && vvp a.out"], "sh"),
+            f"With FuseSoC, run `fusesoc --cores-root . run --target sim ::{name}`, or `--target lint`.",
+            "## Regenerating",
+            fenced([command], "sh"),
+        ]
+    )
 
 
 def _code(contract: Contract) -> Iterator[str]:
@@ -76,7 +75,7 @@ def _code(contract: Contract) -> Iterator[str]:
     else:
         symbol = f"the integer whose base-{field.p} digits are its coefficients in the polynomial basis"
     yield "## Code"
-    yield _table(
+    yield table(
         ("property", "value"),
         ("spec", f"`{code._description.spec}`"),
         ("field", f"GF({code.q}), modulus {code.modulus}, primitive element {code.alpha}"),
@@ -85,7 +84,25 @@ def _code(contract: Contract) -> Iterator[str]:
         ("designed distance d", code.d),
         ("errors always corrected, t", code.t),
     )
-    if contract.kind == "encoder":
+    frame = code._frame
+    if frame.punctured:
+        places = ", ".join(map(str, frame.punctured))
+        yield (
+            f"The code is punctured: the places {places} of each word's parity, counted from 0 in codeword "
+            "order, are not sent. n and d allow for that, and `errors` never counts them."
+        )
+    if (depth := frame.interleave) > 1:
+        yield (
+            f"A frame is {depth} words, and its symbol s is symbol s div {depth} of word s mod {depth}; "
+            "so is its message. n and k count a frame, and d and t a word. What this page says of a word on "
+            "the ports and of its timing holds for a frame. Each word is corrected on its own: `failed` says "
+            "that some word failed, and `errors` sums the others."
+        )
+
+
+def _guarantee(contract: Contract) -> Iterator[str]:
+    code = contract.code
+    if True not in contract.directions:
         return
     yield "## Guarantee"
     within = (
@@ -95,99 +112,84 @@ def _code(contract: Contract) -> Iterator[str]:
     )
     unchanged = contract.options.systematic or contract.options.output == "codeword"
     output = "that codeword" if contract.options.output == "codeword" else "its message"
+    leaving = "the input comes out unchanged" if unchanged else "the spectrum of the input comes out"
     yield (
-        f"{within}, the decoder puts out {output}, "
-        "and `errors` counts the symbols that differ. If there is none, `failed` is set, `errors` is 0 and "
-        f"{'the input comes out unchanged' if unchanged else 'the spectrum of the input comes out'}. "
-        "A word with more damage can lie that close to another codeword, which then comes out unflagged."
+        f"{within}, the decoder puts out {output}, and `errors` counts the symbols that differ. If there is "
+        "none, `failed` is set, `errors` is 0 and "
+        f"{'the symbols of that word are unspecified' if contract.options.cut_through else leaving}."
+    )
+    noise, bound = miscorrection(code)
+    yield (
+        "A word with more damage can lie that close to another codeword, which then comes out unflagged. "
+        f"For one word of full length with no erasures, that takes {code.d - code.t} errors or more, and has "
+        f"the chance below.{' Each erasure makes it likelier.' * contract.erasures}"
+    )
+    yield table(
+        ("input", "chance of passing unflagged"),
+        ("uniformly random symbols, or very many errors", f"{noise:.2g}"),
+        ("more than t errors in any places, with uniformly random values", f"at most {bound:.2g}"),
     )
 
 
-def _ports(contracts: Mapping[str, Contract]) -> Iterator[str]:
-    bits = next(iter(contracts.values())).symbol_bits
-    rows = [
-        (
-            f"`{port}`",
-            _direction(port),
-            *(c.ports.get(port, "") for c in contracts.values()),
-            text.format(bits=bits),
-        )
-        for port, text in _PORTS.items()
-        if any(port in contract.ports for contract in contracts.values())
-    ]
-    yield "## Ports"
-    yield "The streams are AXI4-Stream, one symbol a beat. The numbers are widths."
-    yield _table(("port", "direction", *contracts, "meaning"), *rows)
-    yield (
-        "`m_axis_tuser` is valid with `m_axis_tlast`, and when decoding on every beat. "
-        "`failed` and `errors` are 0 when encoding. An input word ends at its full length or at "
-        "`s_axis_tlast`, whichever comes first. A short word is filled with zeros, and a value outside the "
-        "field is read as zero; either sets `malformed`."
-    )
+def _example_message(contract: Contract) -> Array:
+    return np.arange(1, contract.code.k + 1) % contract.code.q
 
 
-def _direction(port: str) -> str:
-    return "out" if port.startswith("m_") != port.endswith("tready") else "in"
+def _example_input(contract: Contract) -> Array:
+    """The example's message, or for decoding its codeword with the first symbol wrong."""
+    message = _example_message(contract)
+    if not contract.directions[0]:
+        return message
+    word = contract.code.encode(message, contract.options.systematic)
+    word[0] = not word[0]
+    return word
 
 
-def _example(contract: Contract) -> Iterator[str]:
-    code, systematic = contract.code, contract.options.systematic
-    message = np.arange(1, code.k + 1) % code.q
-    word = code.encode(message, systematic)
+def _symbol_order(contract: Contract) -> Iterator[str]:
+    code, systematic, message = contract.code, contract.options.systematic, _example_message(contract)
+    word, order = code.encode(message, systematic), code._frame.order
 
     def symbols(label: str, values: Iterable[int]) -> list[str]:
         text = " ".join(f"{value:0{len(f'{code.q - 1:x}')}x}" for value in values)
         return textwrap.wrap(text, 106, initial_indent=f"{label:<10}", subsequent_indent=" " * 10)
 
     yield "## Symbol order"
-    if systematic:
-        yield f"A codeword is its {code.k} message symbols, then {code.n - code.k} parity symbols."
-        lines = [*symbols("message", message), *symbols("parity", word[code.k :])]
-    else:
+    if not systematic:
         yield "The code is not systematic: the message is part of the codeword's spectrum."
         lines = [*symbols("message", message), *symbols("codeword", word)]
-    yield "One word in hexadecimal, first beat first:"
-    yield _fenced(lines)
-    if code.t and contract.kind != "encoder":
+    else:
+        whole = "frame" if contract.interleave > 1 else "codeword"
+        yield f"A {whole} is {_ORDERS[order].format(k=code.k, r=code.n - code.k)}."
+        if order == "message-first":
+            lines = [*symbols("message", message), *symbols("parity", word[code.k :])]
+        else:
+            lines = [*symbols("parity", word[: -code.k]), *symbols("message", message)]
+    yield "One word in hexadecimal, first symbol first:"
+    yield fenced(lines)
+    if code.t and contract.directions[0]:
         yield (
-            f"If that codeword arrives with its first symbol as {int(not word[0]):x} instead of "
+            f"If that codeword arrives with its first symbol as {_example_input(contract)[0]:x} instead of "
             f"{word[0]:x}, the decoder puts out the {contract.options.output} above with `m_axis_tuser` = "
-            "`16'h0004`: one error."
+            f"`{contract.outputs.widths['tuser']}'h0004`: one error."
         )
 
 
-def _timing(stimuli: Mapping[str, Stimulus]) -> Iterator[str]:
-    rows = []
-    for kind, stimulus in stimuli.items():
-        contract = stimulus.contract
-        bits = contract.code.k * np.log2(contract.code.q) / stimulus.period
-        for decode in contract.directions:
-            label = f"codec, {'decoding' if decode else 'encoding'}" if kind == "codec" else kind
-            beats = contract.length_in(decode), contract.length_out(decode)
-            rows.append((label, *beats, stimulus.period, stimulus.latency, f"{100 * bits:.0f}"))
-    yield "## Timing"
-    yield _table(
-        ("core", "beats in", "beats out", "clocks a word", "latency, clocks", "message Mb/s at 100 MHz"),
-        *rows,
-    )
+def _units(name: str, units: list[UnitContract]) -> Iterator[str]:
+    curve = units[0].code._description.curve
+    weights = ", ".join(map(str, curve.coordinate_weights[: 1 if curve.a == 1 else None]))
+    yield "## Units"
     yield (
-        "The clocks a word are sustained, whatever the errors. The latency runs from the first beat in to "
-        "the first beat out, for a word sent without gaps into an idle core. Both are upper bounds"
-        + (", and the codec's are those of its slower direction" if "codec" in stimuli else "")
-        + ". Words leave in the order they came, each without waiting for the next to go in."
+        "A unit works on one whole word in codeword order, and flags nothing but `malformed`. A cell of the "
+        "spectrum goes by the weight of its monomial, in which the coordinates of a point have the weights "
+        f"{weights}. Cells and taps are field elements in the polynomial basis. `{name}.json` has the lists "
+        "that are named here, under each unit."
     )
-    kind, stimulus = list(stimuli.items())[-1]
-    yield f"The clock of each word's first beat in the {kind}, at the latest, with no gaps or stalls:"
-    starts = [word * stimulus.period for word in range(4)]
-    yield _table(
-        ("word", *range(4)), ("in", *starts), ("out", *(start + stimulus.latency for start in starts))
-    )
-
-
-def _template(name: str, kind: str, contract: Contract) -> Iterator[str]:
-    yield f"{name}_{kind} {kind} ("
-    for place, (port, width) in enumerate(contract.ports.items(), 1):
-        net = port if port in ("clk", "rst") else f"{kind}_{port.replace('_axis', '')}"
-        pin = f"  .{port}({net}){',' * (place < len(contract.ports))}"
-        yield f"{pin:<38}// {_direction(port)}{f' [{width - 1}:0]' * (width > 1)}"
-    yield ");"
+    yield table(("unit", "takes", "gives"), *((unit.kind, *_STREAMS[unit.kind]) for unit in units))
+    if any("taps" in unit.orders for unit in units):
+        yield (
+            "`taps` has the lane and the lag L of each coefficient F. A cell of row j and weight w that is "
+            "no syndrome is minus the sum of F*S[w-L] over the taps of the lane `lane_of_row[j]`. With "
+            "more than t errors, the taps may be anything. A basis is not unique, so of the taps that BMS "
+            "gives, the bench checks only those of the polynomial with the lightest lead. `agcodec verify` "
+            "checks all."
+        )

@@ -8,21 +8,26 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
+from typing import Any
 
 from ..hdl.export.printer import RESERVED
 from ..hdl.export.verilog import emit
-from ..hdl.options import CoreOptions
+from ..hdl.options import UNITS, CoreOptions
 from ..model.code import Code
 from ._contract import Contract
 from ._datasheet import datasheet
+from ._datasheet_cores import Generated
 from ._facts import facts, title
 from ._stimulus import Stimulus
 from ._testbench import testbench
 from ._timing import Promise
+from ._units import UnitContract, contract_of
+from ._vhdl import vhdl_package
 from .c import c_model
 
 # Verilator shortens longer module names, and then cannot find them.
 _LONGEST_NAME = 80
+_UNIT_TITLES = UNITS | {"idft": "Inverse DFT"}
 
 
 def check_name(name: str) -> None:
@@ -38,19 +43,24 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
     check_name(name)
     cores = {kind: options.build(code, kind) for kind in kinds}
     stimuli = {
-        kind: Stimulus(Contract(code, kind, options), Promise.of(core), seed=0)
+        kind: Stimulus(contract_of(code, kind, options, core), Promise.of(core), seed=0)
         for kind, core in cores.items()
     }
     choices = [word for kind in kinds for word in ("--core", kind)] + options.flags()
     command = shlex.join(["agcodec", "generate", code._description.spec, "-o", ".", *choices, "--name", name])
     generator = f"agcodec {version('agcodec')}"
 
-    def heading(what: str) -> str:
-        return f"// {what} for the {title(code)}. See {name}.md.\n// Written by {generator}: {command}\n\n"
+    def heading(what: str, comment: str = "//") -> str:
+        lines = f"{what} for the {title(code)}. See {name}.md.", f"Written by {generator}: {command}"
+        return "".join(f"{comment} {line}\n" for line in lines) + "\n"
 
     files = {
-        f"{name}_{kind}.v": heading(kind.capitalize())
+        f"{name}_{kind}.v": heading(_UNIT_TITLES.get(kind, kind.capitalize()))
         + emit(core, f"{name}_{kind}", options.asic, options.aresetn)
+        for kind, core in cores.items()
+    }
+    generated = {
+        kind: Generated(stimuli[kind], files[f"{name}_{kind}.v"], core._plan.luts, core._plan.block_rams)
         for kind, core in cores.items()
     }
     summary = {
@@ -64,7 +74,8 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
                 "ports": stimulus.contract.ports,
                 "clocks_per_word": stimulus.promise.clocks_per_word,
                 "worst_clocks_per_word": stimulus.promise.worst_clocks_per_word,
-                "latency": int(stimulus.latency),
+                "latency": stimulus.promise.latency,
+                **_orders(stimulus.contract),
             }
             for kind, stimulus in stimuli.items()
         },
@@ -75,9 +86,16 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
         + f"{code.points.tolist()}\n}}\n",
         f"{name}_tb.v": heading("Self-checking bench") + testbench(name, stimuli),
         f"{name}.core": _fusesoc(name, title(code), list(files)),
-        f"{name}.md": datasheet(name, stimuli, command),
         **c_model(code, name, options.systematic, heading("C model")),
+        f"{name}_pkg.vhd": heading("Component declarations", "--")
+        + vhdl_package(name, {kind: stimulus.contract for kind, stimulus in stimuli.items()}),
+        f"{name}.md": datasheet(name, generated, command),
     }
+
+
+def _orders(contract: Contract) -> dict[str, Any]:
+    orders = contract.orders if isinstance(contract, UnitContract) else {}
+    return {key: order.tolist() for key, order in orders.items()}
 
 
 def _fusesoc(name: str, description: str, sources: list[str]) -> str:

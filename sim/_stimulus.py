@@ -13,6 +13,7 @@ from ..model.field import Array
 from ._contract import Contract
 from ._run import WAKING, Case, Run
 from ._timing import Promise
+from ._units import UnitContract, UnitWords
 from ._words import Words
 
 ALWAYS = np.ones(1, dtype=bool)
@@ -34,7 +35,7 @@ class Stimulus:
         self.depth = self.latency // self.period + 1
         """About so many words fill the core."""
         self.rng = np.random.default_rng(seed)
-        self.words = Words(contract, self.rng)
+        self.words = (UnitWords if isinstance(contract, UnitContract) else Words)(contract, self.rng)
         self._phases = cycle(self.rng.permutation(self.period).tolist())
         self._lanes = cycle(self.rng.permutation(contract.lanes + 1).tolist())
         self._junk = self._noise(61)
@@ -92,7 +93,7 @@ class Stimulus:
     def _loads(self, scale: int) -> Iterator[Step]:
         """The words that put a decoder's rate to the test."""
         t, depth = self.contract.code.t, self.depth
-        if True not in self.contract.directions:
+        if not self.contract.corrects:
             return
         loads = {t: depth + 5}
         if self.contract.options.rate == "typical":
@@ -108,12 +109,7 @@ class Stimulus:
         """Whether the core must serve a source that cannot wait."""
         contract, options = self.contract, self.contract.options
         at_line_rate = options.clocks_per_symbol == 1 and self.period <= contract.beats_in(True)
-        return (
-            contract.kind == "decoder"
-            and options.rate == "guaranteed"
-            and at_line_rate
-            and self.promise.strict
-        )
+        return contract.kind == "decoder" and options.rate == "guaranteed" and at_line_rate
 
     def _sweep(self, words: int, depth: int) -> list[int]:
         """The words before each reset of a full core: one on every clock of a period, if `words` allow."""
@@ -163,14 +159,17 @@ class Stimulus:
             lengths = lengths.clip(int(contract.lanes == 1))
         return int(rng.choice([lengths[0], lengths[-1], *rng.choice(lengths, 3)]))
 
+    def _damaged(self, symbols: Array, erased: Array | None = None) -> list[Array]:
+        return list(self.dressed(symbols, erased, self.contract.directions[0]))
+
     def _scattered(self, errors: int, words: int) -> list[Array]:
-        return list(self.dressed(self.words.scattered(words, errors), None, True))
+        return self._damaged(self.words.scattered(words, errors))
 
     def _slowest(self, words: int) -> list[Array]:
-        return list(self.dressed(*self.words.slowest(words), True))
+        return self._damaged(*self.words.slowest(words))
 
     def _hopeless(self, words: int) -> list[Array]:
-        return list(self.dressed(self.words.hopeless(words), None, True))
+        return self._damaged(self.words.hopeless(words))
 
     @property
     def _ends(self) -> Array:
@@ -183,7 +182,7 @@ class Stimulus:
         code = self.contract.code
         wrong, places = np.zeros((words, code.n), bool), self.rng.permutation(self._ends)[: words * code.t]
         wrong[np.arange(len(places)) % words, places] = True
-        return list(self.dressed(self.words.hit_at(wrong), None, True))
+        return self._damaged(self.words.hit_at(wrong))
 
     def _ways(self, words: int) -> list[bool]:
         directions = self.contract.directions

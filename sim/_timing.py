@@ -17,14 +17,10 @@ class Promise:
     clocks_per_word: int
     worst_clocks_per_word: int
     latency: int
-    strict: bool = True
-    """False for the cores of `hdl.previous`, which promise only a latency and a long-term rate."""
 
     @staticmethod
     def of(core: Any) -> Promise:
-        strict = hasattr(core, "worst_clocks_per_word")
-        worst = core.worst_clocks_per_word if strict else core.clocks_per_word
-        return Promise(int(core.clocks_per_word), int(worst), int(core.latency), strict)
+        return Promise(int(core.clocks_per_word), int(core.worst_clocks_per_word), int(core.latency))
 
 
 def check_timing(
@@ -39,7 +35,7 @@ def check_timing(
     taken, given, words = taken - taken[0], given - taken[0], np.arange(len(taken))
     paced = bool(case.run.earliest.any())
     # Words that are offered sooner than the core's rate also wait for one another.
-    latencies = given - promise.worst_clocks_per_word * words if paced and promise.strict else given[:1]
+    latencies = given - promise.worst_clocks_per_word * words if paced else given[:1]
     if latencies.max() > promise.latency:
         late = int((latencies > promise.latency).argmax())
         raise Mismatch(
@@ -49,7 +45,7 @@ def check_timing(
     gaps = np.diff(trace.given_at, prepend=0) > 1
     gaps[expected.starts] = False
     gaps[expected.ends] &= not contract.options.cut_through
-    if gaps.any() and promise.strict:
+    if gaps.any():
         raise Mismatch(f"{locate(expected, int(gaps.argmax()), first_word)}: a gap came before this beat")
     if paced or len(words) < 2:
         return int(latencies.max()), None
@@ -61,6 +57,6 @@ def check_timing(
     if typical and case.errors is not None:
         bounds.append((leaving[-1], promise.clocks_per_word))
     for clocks, promised in bounds:
-        if clocks > promised and promise.strict:
+        if clocks > promised:
             raise Mismatch(f"from word {first_word}: a word takes {clocks:g} clocks, promised {promised}")
     return int(latencies.max()), rate

@@ -148,10 +148,13 @@ class Words:
 
     def _sent(self, messages: Array, errors: Array, erased: Array, lacking: int = 0) -> tuple[Array, Array]:
         code, positions = self.code, self.frame.shortened(lacking).positions + lacking
-        words = self.field.add(code.to_field(self._whole.encode(code.to_symbols(messages))), errors)
+        words = self.field.add(self._codewords(messages), errors)
         return self._framed(code.to_symbols(words).astype(np.int64), positions), self._framed(
             erased, positions
         )
+
+    def _codewords(self, messages: Array) -> Array:
+        return self.code.to_field(self._whole.encode(self.code.to_symbols(messages)))
 
     def _framed(self, words: Array, positions: Array) -> Array:
         frames = words[:, positions].reshape(-1, self.frame.interleave, len(positions))

@@ -6,7 +6,7 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
-from ..hdl.options import KINDS, MAX_ID_BITS, MAX_SYMBOLS_PER_CLOCK, CoreOptions
+from ..hdl.options import KINDS, MAX_ID_BITS, MAX_SYMBOLS_PER_CLOCK, UNITS, CoreOptions
 
 
 def add_code(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,10 @@ def add_code(parser: argparse.ArgumentParser) -> None:
 def add_core_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("core options")
     group.add_argument(
-        "--core", action="append", choices=KINDS, help="may be repeated (default: encoder and decoder)"
+        "--core",
+        action="append",
+        choices=(*KINDS, *UNITS),
+        help="a core, or one unit alone; may be repeated (default: encoder and decoder)",
     )
     group.add_argument("--erasures", action="store_true", help="take an erasure flag with each symbol")
     group.add_argument("--non-systematic", action="store_true", help="carry the message in the spectrum")
@@ -84,4 +87,4 @@ def core_options(args: argparse.Namespace) -> CoreOptions:
 
 def core_kinds(args: argparse.Namespace) -> list[str]:
     """The cores that were asked for, each once."""
-    return [kind for kind in KINDS if kind in (args.core or ("encoder", "decoder"))]
+    return [kind for kind in (*KINDS, *UNITS) if kind in (args.core or ("encoder", "decoder"))]

@@ -17,6 +17,7 @@ FLAWS = {
     "repeats": "no input accounts for",
     "slow": "a word takes",
     "late": "the latency is",
+    "pauses": "a gap came before",
 }
 
 
@@ -44,6 +45,8 @@ class LookupDecoder(wiring.Component):
         malformed = Signal()
         place = Signal(range(code.n + 1), reset_less=flaw == "survives reset")
         silence = Signal(range(code.n + 3))
+        stale, resting = Signal(bits, reset_less=True), Signal()
+        m.d.sync += stale.eq(stale * (flaw == "trusts power-up"))
         m.d.comb += answer.addr.eq(word)
         with m.FSM():
             with m.State("take"):
@@ -66,15 +69,16 @@ class LookupDecoder(wiring.Component):
             with m.State("give"):
                 last = place == code.k - 1
                 m.d.comb += [
-                    o.valid.eq(o.ready | (flaw != "waits for ready")),
+                    o.valid.eq((o.ready | (flaw != "waits for ready")) & ~resting),
                     o.p.symbol.eq(
-                        answer.data[3:].word_select(place, bits) ^ (~o.ready & (flaw == "unsteady"))
+                        answer.data[3:].word_select(place, bits) ^ (~o.ready & (flaw == "unsteady")) ^ stale
                     ),
                     o.p.last.eq(last & (flaw != "no tlast")),
                     Cat(o.p.failed, o.p.errors).eq(answer.data[: 1 if flaw == "wrong count" else 3]),
                     o.p.malformed.eq(malformed),
                 ]
-                with m.If(o.ready):
+                m.d.sync += resting.eq(o.valid & o.ready & ~last & (flaw == "pauses"))
+                with m.If(o.valid & o.ready):
                     m.d.sync += place.eq(Mux(last, 0, place + 1))
                     with m.If(last):
                         m.d.sync += [word.eq(0), malformed.eq(0), silence.eq(code.n + 2)]

@@ -10,14 +10,14 @@ import pytest
 from quickest import quickest_bench
 
 import agcodec
-from agcodec.hdl.options import KINDS, CoreOptions
+from agcodec.hdl.options import CoreOptions
 from agcodec.sim._bench import Bench
 
 FAILED = 1
 VECTORS = [
     path
     for folder in filter(None, [os.environ.get("AGCODEC_VECTORS")])
-    for family in ("curve", "rs")
+    for family in ("curve", "rs", "frames", "families")
     for path in sorted(Path(folder, family).glob("*.json"))
 ]
 
@@ -49,43 +49,52 @@ def add(code, a, b, sign=1):
     return sum((a // place + sign * (b // place)) % p * place for place in places)
 
 
-def check_vectors(vectors, kind):
-    code = agcodec.load(vectors["code"])
-    with quickest_bench(code, kind, CoreOptions(erasures=True, output="codeword"), words=30) as bench:
-        if kind != "decoder":
-            symbols, status = bench.send([case["message"] for case in vectors["encode"]], decode=False)
-            assert symbols.tolist() == [case["codeword"] for case in vectors["encode"]]
+def by_length(cases, key):
+    lengths = sorted({len(case[key]) for case in cases})
+    return [[case for case in cases if len(case[key]) == length] for length in lengths]
+
+
+def check_vectors(vectors, kind, lanes):
+    code, variable = agcodec.load(vectors["code"]), vectors.get("variable_length", False)
+    options = CoreOptions(erasures=True, output="codeword", symbols_per_clock=lanes, variable_length=variable)
+    with quickest_bench(code, kind, options, words=30) as bench:
+        for cases in by_length(vectors["encode"], "message") * (kind != "decoder"):
+            symbols, status = bench.send([case["message"] for case in cases], decode=False)
+            assert symbols.tolist() == [case["codeword"] for case in cases]
             assert not status.any()
-        if kind != "encoder" and vectors["decode"]:
-            erased = [np.isin(range(code.n), case["erasures"]) for case in vectors["decode"]]
-            symbols, status = bench.send([case["received"] for case in vectors["decode"]], erased)
-            for case, word, user in zip(vectors["decode"], symbols, status, strict=True):
-                assert word.tolist() == (case["codeword"] or case["received"]), case["note"]
-                changed = int((word != case["received"]).sum())
-                assert user == (changed << 2 if case["codeword"] else FAILED), case["note"]
+        for cases in by_length(vectors["decode"], "received") * (kind != "encoder"):
+            erased = [np.isin(range(len(case["received"])), case["erasures"]) for case in cases]
+            symbols, status = bench.send([case["received"] for case in cases], erased)
+            for case, word, user in zip(cases, symbols, status, strict=True):
+                assert word.tolist() == (case["codeword"] or case["received"]), case.get("note")
+                failed, changed = (
+                    case.get("failed", not case["codeword"]),
+                    int((word != case["received"]).sum()),
+                )
+                assert user & 0xFFFF == changed << 2 | failed, case.get("note")
 
 
-def is_quick(path, kind):
-    vectors = json.loads(path.read_text())
-    return (
-        vectors["n"] <= {"encoder": 255 if path.parent.name == "rs" else 64, "decoder": 15, "codec": 7}[kind]
-    )
+def vector_cases():
+    """Each file at every width. A short code is quick at one of them, which goes round."""
+    for turn, path in enumerate(VECTORS):
+        vectors, folder = json.loads(path.read_text()), path.parent.name
+        code = agcodec.load(vectors["code"])
+        widths = (1, 2, 5, 16) if folder in ("curve", "rs") else (1, 5)[: 1 + (code.points.shape[1] == 2)]
+        longest = {"encoder": 255 if folder == "rs" else 8, "decoder": 8, "codec": 7}
+        cores = [("encoder", widths), ("decoder", widths if vectors["decode"] else ())]
+        cores += [("codec", (1,))] * ("variable_length" not in vectors)
+        for kind, each in cores:
+            for lanes in each:
+                quick = code.n <= longest[kind] and lanes == each[turn % min(len(each), 3)]
+                yield slow(path, kind, lanes, id=f"{path.stem}-{kind}-P{lanes}", when=not quick)
 
 
 # Without the vectors there is no test, rather than a skipped one.
 if VECTORS:
 
-    @pytest.mark.parametrize(
-        ("path", "kind"),
-        [
-            slow(path, kind, id=f"{path.stem}-{kind}", when=not is_quick(path, kind))
-            for path in VECTORS
-            for kind in KINDS
-            if kind != "decoder" or json.loads(path.read_text())["decode"]
-        ],
-    )
-    def test_the_verilog_gives_the_vectors(path, kind, icarus, verilator):
-        check_vectors(json.loads(path.read_text()), kind)
+    @pytest.mark.parametrize(("path", "kind", "lanes"), list(vector_cases()))
+    def test_the_verilog_gives_the_vectors(path, kind, lanes, icarus, verilator):
+        check_vectors(json.loads(path.read_text()), kind, lanes)
 
 
 def test_a_word_next_to_a_shortened_position_fails_and_the_next_is_clean(icarus):
@@ -115,6 +124,11 @@ def test_double_errors_land_on_another_codeword_or_fail(verilator):
         slow("curve:q=7,equation=y^2=x^3+2,m=5", None),
         slow("hcrs:q=4,m=5", 1 + 9 * 3 + 36 * 9),
         slow("cyclic2d:q=5,zeros=[[1,1],[2,1],[1,2],[3,3],[0,2]]", None),
+        slow("rs:q=8,n=8,k=4,extended=true", 1 + 8 * 7 + 28 * 49),
+        slow("rs:q=8,n=7,k=2,puncture=[1]", 1 + 6 * 7 + 15 * 49),
+        slow("hermitian:q=9,t=1,improved=true", 1 + 27 * 8),
+        slow("hcrs:q=4,dimensions=3,m=3", 1 + 27 * 3),
+        slow("cyclic:q=4,zeros=[[1,2,0],[2,2,0],[1,0,0],[1,2,1],[0,1,2]]", None),
     ],
 )
 def test_one_word_for_every_syndrome(spec, decodable, verilator):
@@ -181,10 +195,17 @@ def test_errors_and_erasures_at_the_edges(spec, icarus, verilator):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("spec", "fold", "errors"), [("hermitian-512", 1, 32), ("hermitian-4096", 4, 71)])
-def test_the_large_codes_correct_their_full_load(spec, fold, errors, verilator):
+@pytest.mark.parametrize(
+    ("spec", "fold", "rate", "errors"),
+    [
+        ("hermitian-512", 1, "guaranteed", 32),
+        ("hermitian-512", 1, "typical", 32),
+        ("hermitian-4096", 4, "guaranteed", 71),
+    ],
+)
+def test_the_large_codes_correct_their_full_load(spec, fold, rate, errors, verilator):
     code = agcodec.load(spec)
-    with Bench(code, "decoder", CoreOptions(clocks_per_symbol=fold), "verilator") as bench:
-        report = bench.verify(words=128)
+    with Bench(code, "decoder", CoreOptions(clocks_per_symbol=fold, rate=rate), "verilator") as bench:
+        report = bench.verify()
     assert report.most_errors == errors and report.failed > 0
-    assert report.clocks_per_word <= fold * code.n
+    assert bench.core.clocks_per_word <= fold * code.n

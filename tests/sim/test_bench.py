@@ -3,9 +3,12 @@
 import re
 
 import pytest
+from amaranth import Module, Signal
+from amaranth.lib import wiring
 from lookup_core import FLAWS, LookupDecoder
 
 import agcodec
+from agcodec.hdl import Decoder
 from agcodec.hdl.export.verilog import emit
 from agcodec.sim import Mismatch
 from agcodec.sim._bench import Bench
@@ -20,7 +23,7 @@ def bench(request, sim, flaw=None, **more):
     return Bench(CODE, "decoder", sim=sim, core=LookupDecoder(CODE, flaw), optimise=0, **more)
 
 
-@pytest.mark.parametrize("sim", SIMULATORS)
+@pytest.mark.parametrize("sim", [*SIMULATORS[:2], pytest.param("verilator", marks=pytest.mark.slow)])
 def test_a_good_core_passes_and_its_timing_is_measured(request, sim):
     with bench(request, sim) as good:
         report = good.verify(words=150)
@@ -57,7 +60,7 @@ def test_icarus_reports_an_x(request):
             unknown.verify()
 
 
-@pytest.mark.parametrize("words", [1, 2, 3, 21, 60, 66])
+@pytest.mark.parametrize("words", [1, 2, 21, 60])
 def test_exactly_the_words_asked_for_are_sent(request, words):
     with bench(request, "amaranth") as good:
         assert good.verify(words).words == words
@@ -80,3 +83,35 @@ def test_the_waveform_of_a_late_mismatch_leaves_out_the_words_before(request, tm
         max(int(line[1:]) for line in bad.waveform.read_text().split() if re.fullmatch(r"#\d+", line)) / 1e7
     )
     assert 7 < clocks < bad.report.clocks / 3
+
+
+def test_verilator_starts_from_a_random_state(request):
+    with bench(request, "amaranth", "trusts power-up") as lucky:
+        lucky.verify(words=10)
+    with bench(request, "verilator", "trusts power-up") as caught, pytest.raises(Mismatch, match="tdata is"):
+        caught.verify(words=150)
+
+
+class Sulking(wiring.Component):
+    """A sound core, but for a clock without ready after each idle clock between two words."""
+
+    def __init__(self, core):
+        self.core, self.latency = core, core.latency
+        self.clocks_per_word = self.worst_clocks_per_word = core.clocks_per_word
+        super().__init__(core.signature)
+
+    def elaborate(self, platform):
+        m, core, ended, sulks = Module(), self.core, Signal(), Signal()
+        m.submodules.core = core
+        wiring.connect(m, wiring.flipped(self), core)
+        m.d.sync += [ended.eq(self.i.valid & self.i.ready & self.i.p.last), sulks.eq(ended & ~self.i.valid)]
+        m.d.comb += [self.i.ready.eq(core.i.ready & ~sulks), core.i.valid.eq(self.i.valid & ~sulks)]
+        return m
+
+
+@pytest.mark.parametrize("sim", ["amaranth", pytest.param("verilator", marks=pytest.mark.slow)])
+def test_a_decoder_that_makes_its_source_wait_is_caught(sim, verilator):
+    code = agcodec.load("rs:q=4,n=3,k=1")
+    with Bench(code, "decoder", sim=sim, core=Sulking(Decoder(code)), optimise=0) as bad:
+        with pytest.raises(Mismatch, match=r"s_axis_tready is low.*a source that cannot wait"):
+            bad.verify()

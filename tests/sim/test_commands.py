@@ -75,6 +75,12 @@ def test_generate_names_its_files_after_the_code(run):
         (f"generate {TINY}", "-o"),
         (f"generate {TINY} -o out --clocks-per-symbol 0", "1 or more"),
         (f"generate {TINY} -o out --core both", "encoder"),
+        (f"generate {TINY} -o out --symbols-per-clock 65", "64"),
+        (f"generate {TINY} -o out --id-bits -1", "0 or more"),
+        (f"generate {TINY} -o out --latency 2", "the least is"),
+        (f"generate {TINY} -o out --variable-length --non-systematic", "length"),
+        (f"generate {TINY} -o out --core codec --cut-through", "codec"),
+        (f"generate {TINY} -o out --core dft --erasures", "--erasures"),
         (f"generate {TINY} -o /dev/null", "not a folder"),
         (f"verify {TINY} --words 0", "--words"),
         (f"verify {TINY} --seed -1", "--seed"),
@@ -105,6 +111,15 @@ def test_verify_needs_no_outside_simulator(run, monkeypatch):
     decoder = result["cores"]["decoder"]
     assert (result["passed"], decoder["words"], decoder["clocks_per_word"]) == (True, 20, 4)
     assert not list(Path().iterdir())
+
+
+def test_verify_reports_both_rates_of_a_typical_core(run, monkeypatch):
+    core = LookupDecoder(agcodec.load(TINY))
+    core.worst_clocks_per_word += 2
+    monkeypatch.setattr(CoreOptions, "build", lambda *_: core)
+    status, out, _ = run(f"verify {TINY} --core decoder --sim amaranth --rate typical --words 200")
+    assert status == 0 and "slowest   7 clocks a word (promised 9)" in out
+    assert re.findall(r"7 with (\d) errors? in random places", out) == ["0", "1"]
 
 
 def test_a_failing_simulator_is_no_mismatch(run, monkeypatch, tmp_path, verilator):

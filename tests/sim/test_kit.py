@@ -1,19 +1,28 @@
 """What `generate` writes, used as an engineer without Python would."""
 
+import itertools
 import json
 import re
 import shlex
+import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import agcodec
 from agcodec._cli import main
+from agcodec.hdl import Decoder
+from agcodec.hdl.export.verilog import emit, netlist
 from agcodec.sim import _kit
+from agcodec.sim._bench import Bench
+from agcodec.sim._datasheet_cores import memories
+from agcodec.sim._miscorrection import miscorrection
 
 SMALL = "rs:q=8,n=7,k=3"
 ALL_CORES = ["--core", "encoder", "--core", "decoder", "--core", "codec"]
+ALL_UNITS = "--core dft --core idft --core lfsr --core bms"
 FAMILIES = [
     "hermitian:q=9,m=8",
     "curve:q=8,equation=y^2+y=x^3+x+1,m=5",
@@ -34,6 +43,14 @@ def shell(command, folder):
 
 def bench(folder):
     return shell("iverilog -g2012 *.v && vvp a.out", folder)
+
+
+def declared_ports(folder, module):
+    header = (folder / f"{module}.v").read_text().partition(f"module {module} (")[2].partition(");")[0]
+    return {
+        port: int(top or 0) + 1
+        for top, port in re.findall(r"put +(?:wire|reg) +(?:\[(\d+):0\] +)?(\w+)", header)
+    }
 
 
 def contents(folder):
@@ -62,6 +79,31 @@ def test_the_kit_passes_lint_and_its_bench(spec, erasures, fold, tmp_path, icaru
     for kind in ("encoder", "decoder", "codec"):
         lint = shell(f"verilator --lint-only x_{kind}.v", tmp_path)
         assert (lint.returncode, lint.stderr) == (0, "")
+
+
+EVERY_OPTION = "--symbols-per-clock 3 --erasures --cut-through --id-bits 5 --corrections --asic --aresetn"
+
+
+@pytest.mark.parametrize(
+    ("spec", "options"),
+    [
+        ("rs:q=4,n=3,k=1,interleave=2,order=reversed", EVERY_OPTION),
+        *(pytest.param(spec, EVERY_OPTION, marks=pytest.mark.slow) for spec in FAMILIES),
+        *(pytest.param(spec, ALL_UNITS, marks=pytest.mark.slow) for spec in FAMILIES),
+        pytest.param(
+            "hermitian-64:puncture=2", "--rate typical --symbols-per-clock 64", marks=pytest.mark.slow
+        ),
+    ],
+)
+def test_the_kit_knows_every_option(spec, options, tmp_path, icarus):
+    generate(tmp_path, spec, *options.split())
+    done, facts = bench(tmp_path), json.loads((tmp_path / "x.json").read_text())
+    assert (done.returncode, done.stdout.split()[-1], done.stderr) == (0, "PASS", "")
+    for flag in re.findall(r"--(?!core)([a-z-]+)", options):
+        assert facts["options"][flag.replace("-", "_")] not in (False, 0, "guaranteed")
+    for core in facts["cores"].values():
+        assert declared_ports(tmp_path, core["module"]) == core["ports"]
+        assert all(f"| `{port}` |" in (tmp_path / "x.md").read_text() for port in core["ports"])
 
 
 def test_the_bench_fails_with_a_decoder_of_another_modulus(tmp_path, icarus):
@@ -114,7 +156,8 @@ def test_the_datasheets_command_gives_the_same_bytes_in_another_folder(tmp_path)
     assert main(["generate", str(spec), "-o", str(tmp_path / "first"), "--erasures", "--non-systematic"]) == 0
     first = contents(tmp_path / "first")
     assert sorted(first) == [
-        f"my_code{end}" for end in (".c", ".core", ".h", ".json", ".md", "_decoder.v", "_encoder.v", "_tb.v")
+        f"my_code{end}"
+        for end in (".c", ".core", ".h", ".json", ".md", "_decoder.v", "_encoder.v", "_pkg.vhd", "_tb.v")
     ]
     assert not any(str(tmp_path).encode() in text or b"site-packages" in text for text in first.values())
     (second := tmp_path / "second").mkdir()
@@ -146,16 +189,43 @@ def test_the_json_and_the_datasheet_describe_this_very_core(tmp_path):
     assert [facts["code"][key] for key in ("q", "modulus", "n", "k", "d", "t")] == [16, 19, 15, 9, 7, 3]
     assert facts["points"] == agcodec.load(facts["code"]["spec"]).points.tolist()
     assert facts["options"]["erasures"] and facts["cores"]["decoder"]["clocks_per_word"] == 15
-    for kind, core in facts["cores"].items():
-        header = (
-            (tmp_path / f"x_{kind}.v")
-            .read_text()
-            .partition(f"module {core['module']} (")[2]
-            .partition(");")[0]
-        )
-        ports = re.findall(r"put wire (?:\[(\d+):0\] )?(\w+)", header)
-        assert {port: int(top or 0) + 1 for top, port in ports} == core["ports"]
+    assert facts["cores"]["decoder"]["worst_clocks_per_word"] == 15
+    assert all(declared_ports(tmp_path, core["module"]) == core["ports"] for core in facts["cores"].values())
     assert "message   1 2 3 4 5 6 7 8 9\nparity    9 8 9 3 a 0\n" in (tmp_path / "x.md").read_text()
+
+
+def test_the_datasheets_waveform_is_what_the_simulator_sees(tmp_path):
+    generate(tmp_path, SMALL, "--core", "encoder")
+    rows = {line[:20].strip(): line[20:] for line in (tmp_path / "x.md").read_text().splitlines()}
+    columns = {
+        clock[0]: slice(clock.start() - 1, clock.end() + 1) for clock in re.finditer(r"\d+", rows["clock"])
+    }
+    with Bench(agcodec.load(SMALL), "encoder", sim="amaranth") as encoder:
+        (trace,) = encoder.play([encoder.stimulus().alone(list(encoder.contract.beats([1, 2, 3])))])
+    given = dict(zip(trace.given_at - trace.taken_at[0], trace.beats[:, 0], strict=True))
+    assert {min(given), max(given), max(given) + 1} <= set(map(int, columns))
+    for clock, column in columns.items():
+        assert rows["m_axis_tdata"][column].strip() == str(given.get(int(clock), ""))
+        assert set(rows["m_axis_tvalid"][column]) == {"#" if int(clock) in given else "_"}
+
+
+def test_the_datasheet_lists_the_memories_of_the_design():
+    core = Decoder(agcodec.load("rs:q=256,n=20,k=16"))
+    built = [node for node in netlist(core).nodes.values() if node.op == "memory"]
+    listed = sorted(memory[2:] for memory in memories(emit(core, "x")))
+    assert listed == sorted(("RAM" if node.inputs else "ROM", node.depth, node.width) for node in built)
+    assert {kind for kind, _, _ in listed} == {"RAM", "ROM"}
+
+
+@pytest.mark.parametrize("spec", ["rs:q=7,n=6,k=1,puncture=1", "hermitian:q=4,m=4"])
+def test_the_chance_of_a_wrong_codeword_against_every_error_word(spec):
+    code = agcodec.load(spec)
+    errors = np.array(list(itertools.product(range(code.q), repeat=code.n)))
+    passed, places = ~code.decode(errors).failed, (errors != 0) @ (1 << np.arange(code.n))
+    heavy = (errors != 0).sum(axis=1) > code.t
+    chances = np.bincount(places, passed & heavy) / np.bincount(places)
+    noise, bound = map(float, miscorrection(code))
+    assert noise == pytest.approx(passed.mean()) and 0 < chances.max() <= bound < 1
 
 
 def test_vendor_tools_find_nothing_that_they_dislike(tmp_path):
@@ -181,9 +251,7 @@ def test_the_files_appear_all_together_or_not_at_all(tmp_path, monkeypatch, caps
     assert "x.md" in capsys.readouterr().err
     (tmp_path / "x.md").rmdir()
 
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(_kit, "datasheet", interrupt)
-    assert main(["generate", SMALL, "-o", str(tmp_path), "--name", "x"]) == 130
+    monkeypatch.setattr(_kit, "datasheet", lambda *_: signal.raise_signal(signal.SIGTERM))
+    with pytest.raises(SystemExit, match="143"):
+        main(["generate", SMALL, "-o", str(tmp_path), "--name", "x"])
     assert contents(tmp_path) == {"x_encoder.v": b"old"}

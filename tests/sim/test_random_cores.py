@@ -1,15 +1,20 @@
 """Random codes of every family, with random options: all three cores match the model and pass lint."""
 
+import itertools
 import math
 import random
+import re
 import shlex
 import subprocess
+from dataclasses import replace
 
 import pytest
 from quickest import quickest_bench
 
 import agcodec
 from agcodec.hdl.options import KINDS, CoreOptions
+
+NOT_OF_A_CODEC = ("symbols_per_clock", "cut_through", "rate", "variable_length", "corrections")
 
 
 def hermitian(rng):
@@ -52,10 +57,63 @@ def rs(rng):
     return f"rs:q={q}", f"n={n},k={n - rng.randint(1, 10)},{roots},{shorten(rng)}"
 
 
+def improved(rng):
+    return f"hermitian:q={rng.choice([4, 9, 16])}", f"t={rng.randint(1, 3)},improved=true,{shorten(rng)}"
+
+
+def extended(rng):
+    q = rng.choice([4, 5, 8, 9, 16, 32])
+    n = q - rng.choice([0, rng.randrange(q)])
+    return f"rs:q={q}", f"n={n},k={n - rng.randint(1, 8)},first_root={rng.randrange(q)},extended=true"
+
+
+def hcrs_3d(rng):
+    return f"hcrs:q={rng.choice([3, 4, 5])}", f"dimensions=3,m={rng.randint(2, 6)},{shorten(rng)}"
+
+
+def cyclic(rng):
+    corner, m = [rng.randrange(4) for _ in range(3)], rng.randint(2, 5)
+    steps = [step for step in itertools.product(range(1, m), repeat=3) if math.prod(step) < m]
+    zeros = [[at + by for at, by in zip(corner, step, strict=True)] for step in steps]
+    zeros += [[rng.randrange(4) for _ in range(3)] for _ in range(rng.randrange(3))]
+    return f"cyclic:q={rng.choice([3, 4, 5])}", f"zeros={zeros}".replace(" ", "")
+
+
+FAMILIES = (hermitian, curve, hcrs, cyclic2d, rs, improved, extended, hcrs_3d, cyclic, rs)
+
+
+def frame_keys(rng, code):
+    lost = rng.randrange(code.d) * (rng.random() < 0.3)
+    puncture = rng.choice([lost, str(rng.sample(range(code.n - code.k), lost) or 0).replace(" ", "")])
+    order = rng.choice(["message-first"] * 3 + ["parity-first", "reversed"])
+    return f"puncture={puncture},order={order},interleave={rng.choice([1, 1, 1, 2, 3, 4])}"
+
+
+def draw_options(rng, code):
+    def often(share):
+        return rng.random() < share
+
+    systematic, planar = often(0.65), code.points.shape[1] == 2
+    return CoreOptions(
+        erasures=often(0.5),
+        systematic=systematic,
+        output=rng.choice(["message", "codeword"]),
+        clocks_per_symbol=rng.choice([1, 1, 1, 2, 3, 4, 8]),
+        symbols_per_clock=rng.choice([1, 1, 1, 2, 3, 4, 5, 8, rng.randint(1, 64)]) if planar else 1,
+        cut_through=often(0.3),
+        rate="typical" if often(0.25) else "guaranteed",
+        variable_length=systematic and often(0.3),
+        id_bits=rng.choice([0, 0, 1, rng.randint(1, 64)]),
+        corrections=systematic and often(0.3),
+        asic=often(0.15),
+        aresetn=often(0.15),
+    )
+
+
 def draw(seed):
     """A valid code of the family whose turn it is. Some get another field, or other parity points."""
     rng = random.Random(seed)
-    family = (hermitian, curve, hcrs, cyclic2d, rs)[seed % 5]
+    family = FAMILIES[seed % len(FAMILIES)]
     other_field, other_parity = rng.random() < 0.4, family in (hermitian, curve) and rng.random() < 0.3
     while True:
         head, keys = family(rng)
@@ -63,18 +121,28 @@ def draw(seed):
         if other_field:
             head += f",modulus={rng.randrange(q, 2 * q)},alpha={rng.randrange(1, q)}"
         try:
-            code = agcodec.load(f"{head},{keys}")
+            word = agcodec.load(f"{head},{keys}")
             if other_parity:
-                code = agcodec.load(
-                    f"{head},{keys},parity={rng.sample(code.points.tolist(), code.n - code.k)}"
-                )
+                keys += f",parity={rng.sample(word.points.tolist(), word.n - word.k)}"
+            code = agcodec.load(f"{head},{keys},{frame_keys(rng, word)}")
         except ValueError:
             continue
-        output, fold = rng.choice(["message", "codeword"]), rng.choice([1, 1, 1, 2, 3, 4, 8])
-        options = CoreOptions(rng.random() < 0.5, rng.random() < 0.6, output, fold)
+        options = draw_options(rng, code)
         # Larger cores take minutes to compile.
-        if code.n - code.k <= (10 if options.erasures else 16):
+        if word.n - word.k <= (10 if options.erasures else 16):
             return code, options
+
+
+def with_a_latency(code, kind, options, rng):
+    """Now and then, a bound between the least latency that there is and twice that."""
+    if kind == "codec" or rng.random() > 0.3:
+        return options
+    least = 1
+    try:
+        replace(options, latency=1).build(code, kind)
+    except ValueError as refusal:
+        least = int(re.search(r"the least is (\d+)", str(refusal))[1])
+    return replace(options, latency=rng.choice([least, rng.randint(least, 2 * least)]))
 
 
 @pytest.mark.slow
@@ -82,12 +150,17 @@ def draw(seed):
 @pytest.mark.parametrize("seed", range(100))
 def test_random_code_and_options(seed, kind, tmp_path, icarus, verilator):
     code, options = draw(seed)
-    with quickest_bench(code, kind, options, words=150) as bench:
-        words = 100 if bench.sim == "icarus" else 500
+    if kind == "codec":
+        options = replace(options, **{name: getattr(CoreOptions, name) for name in NOT_OF_A_CODEC})
+    options = with_a_latency(code, kind, options, random.Random(seed))
+    with quickest_bench(code, kind, options, words=200) as bench:
+        words = bench.stimulus().first_round * (1 if bench.sim == "icarus" else 3)
         arguments = [code._description.spec, "--core", kind, *options.flags(), "--sim", bench.sim]
         print(shlex.join(["agcodec", "verify", *arguments, "--words", str(words), "--seed", str(seed)]))
+        bench.verify(words, seed)
         (tmp_path / "dut.v").write_text(bench.verilog)
         subprocess.run(["verilator", "--lint-only", "dut.v"], cwd=tmp_path, check=True)
-        report = bench.verify(words, seed)
+    assert bench.core.latency <= (options.latency or math.inf)
     if kind != "codec":
-        assert report.clocks_per_word <= options.clocks_per_symbol * code.n
+        beats = math.ceil(code.n / options.symbols_per_clock)
+        assert bench.core.clocks_per_word <= options.clocks_per_symbol * beats

@@ -1,0 +1,24 @@
+"""The blocks of a Markdown page."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable
+
+
+def page(blocks: Iterable[str]) -> str:
+    """A block of one line is a paragraph or a heading; any other stays as it is."""
+    wrapped = (
+        block if "\n" in block or block[0] == "#" else textwrap.fill(block, 110, break_on_hyphens=False)
+        for block in blocks
+    )
+    return "\n\n".join(wrapped) + "\n"
+
+
+def table(*rows: Iterable[object]) -> str:
+    head, *body = [[str(cell) for cell in row] for row in rows]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *body))
+
+
+def fenced(lines: Iterable[str], language: str = "text") -> str:
+    return "\n".join((f"```{language}", *lines, "```"))
