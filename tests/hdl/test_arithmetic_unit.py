@@ -3,6 +3,7 @@ import pytest
 from amaranth import Cat, Signal
 from amaranth.sim import Simulator
 
+from agcodec.hdl.lib import tables
 from agcodec.hdl.lib.arithmetic import Arithmetic
 from agcodec.hdl.lib.logic import Logic
 from agcodec.model.field import Field
@@ -63,7 +64,7 @@ def test_a_vote_without_majority_still_gives_an_element():
 def test_a_table_in_logic_gives_its_entries(shape):
     table, logic = np.random.default_rng(0).integers(5, size=shape), Logic()
     axes = [Signal(range(size)) for size in shape]
-    entry = logic.table(table, axes)
+    entry = tables.table(logic, table, axes, "entry")
 
     async def bench(ctx):
         for place in list(np.ndindex(shape))[::7]:
