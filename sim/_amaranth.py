@@ -10,7 +10,7 @@ from typing import Any
 from amaranth.hdl import Cat, ClockDomain, Module, Signal
 from amaranth.sim import Simulator
 
-from ..hdl.export.verilog import AxiStream
+from ..hdl.export.axi import AxiStream
 from ._contract import Contract
 from ._run import Player, Run, Trace
 

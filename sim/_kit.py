@@ -10,7 +10,7 @@ from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
-from ..hdl.export.printer import RESERVED
+from ..hdl.export.syntax import RESERVED, TIMESCALE
 from ..hdl.export.verilog import emit
 from ..hdl.options import UNITS, CoreOptions
 from ..model.code import Code
@@ -56,6 +56,7 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
 
     files = {
         f"{name}_{kind}.v": heading(_UNIT_TITLES.get(kind, kind.capitalize()))
+        + TIMESCALE
         + emit(core, f"{name}_{kind}", options.asic, options.aresetn)
         for kind, core in cores.items()
     }
@@ -84,7 +85,7 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
     return files | {
         f"{name}.json": json.dumps(summary, indent=2).removesuffix("null\n}")
         + f"{code.points.tolist()}\n}}\n",
-        f"{name}_tb.v": heading("Self-checking bench") + testbench(name, stimuli),
+        f"{name}_tb.v": heading("Self-checking bench") + TIMESCALE + testbench(name, stimuli),
         f"{name}.core": _fusesoc(name, title(code), list(files)),
         **c_model(code, name, options.systematic, heading("C model")),
         f"{name}_pkg.vhd": heading("Component declarations", "--")

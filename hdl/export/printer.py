@@ -12,7 +12,6 @@ from itertools import groupby
 from .expressions import Expressions
 from .graph import STATE, Bits, Netlist, Node, bits_of, runs
 from .hierarchy import Scope, hierarchy
-from .syntax import RESERVED as RESERVED
 from .syntax import attributes, comment, identifier, literal, vector, wrap
 
 # Some vendor tools refuse longer loops and initial blocks.

@@ -11,6 +11,14 @@ from typing import Any
 _COLUMNS = 110
 _SIGNS = {"·": "*", "×": "x", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "←": "<-", "→": "->", "Σ": "sum"}
 
+TIMESCALE = """\
+// Define this macro if your other files have a time scale. Nothing here depends on one.
+`ifdef AGCODEC_TIMESCALE
+`timescale 1ns / 1ps
+`endif
+
+"""
+
 RESERVED = frozenset(
     re.findall(
         r"\w+",

@@ -3,85 +3,21 @@
 from __future__ import annotations
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, ResetSignal, Shape, Value
-from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
-
-from . import variants
+from . import fallback, variants
+from .axi import AxiStream
 from .graph import Netlist
-from .netlist import lower
 from .printer import print_verilog
-
-
-class AxiStream(wiring.Component):
-    """A core behind AXI4-Stream ports. Its only logic holds `s_axis_tready` low in reset."""
-
-    def __init__(self, core: Any) -> None:
-        self.core = core
-        i, o = core.i.payload, core.o.payload
-        self._lanes = len(i.keep) if "keep" in dict(i.shape()) else 1
-        self._bytes = -(-len(Value.cast(i.symbol)) // self._lanes // 8)
-        status = [
-            o[name] for name in ("failed", "malformed", "errors", "word_failed") if name in dict(o.shape())
-        ]
-        self._status = Cat(status)
-        ports: dict[str, Any] = {}
-        for side, payload, forth, back in (("s", i, In, Out), ("m", o, Out, In)):
-            fields = {name: Shape.cast(field.shape).width for name, field in payload.shape()}
-            data = 8 * self._bytes * self._lanes
-            widths = {"tdata": data, "tvalid": 1, "tready": 1, "tlast": 1}
-            widths["tuser"] = fields.get("erased", 0) if side == "s" else len(self._status)
-            widths |= {"tdest": fields.get("decode", 0), "tkeep": fields.get("keep", 0) * self._bytes}
-            widths |= {"tid": fields.get("id", 0), "correction": data * ("correction" in fields)}
-            flows = {
-                name: (back if name == "tready" else forth)(width) for name, width in widths.items() if width
-            }
-            ports |= {f"{side}_axis_{name}": flow for name, flow in flows.items()}
-        super().__init__(ports)
-
-    def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        m.submodules.core = self.core
-        i, o, size, lanes = self.core.i, self.core.o, self._bytes, range(self._lanes)
-        bits = len(Value.cast(i.payload.symbol)) // self._lanes
-
-        def padded(symbols: Any) -> Value:
-            return Cat(
-                Cat(Value.cast(symbols).word_select(lane, bits), Const(0, 8 * size - bits)) for lane in lanes
-            )
-
-        m.d.comb += [
-            i.payload.symbol.eq(Cat(self.s_axis_tdata.word_select(lane, 8 * size)[:bits] for lane in lanes)),
-            i.payload.last.eq(self.s_axis_tlast),
-            i.valid.eq(self.s_axis_tvalid),
-            self.s_axis_tready.eq(i.ready & ~ResetSignal()),
-            self.m_axis_tdata.eq(padded(o.payload.symbol)),
-            self.m_axis_tlast.eq(o.payload.last),
-            self.m_axis_tuser.eq(self._status),
-            self.m_axis_tvalid.eq(o.valid),
-            o.ready.eq(self.m_axis_tready),
-        ]
-        ports = self.signature.members
-        if "s_axis_tuser" in ports:
-            m.d.comb += i.payload.erased.eq(self.s_axis_tuser)
-        if "s_axis_tdest" in ports:
-            m.d.comb += [i.payload.decode.eq(self.s_axis_tdest), self.m_axis_tdest.eq(o.payload.decode)]
-        if "s_axis_tkeep" in ports:
-            m.d.comb += i.payload.keep.eq(
-                Cat(self.s_axis_tkeep.word_select(lane, size).all() for lane in lanes)
-            )
-            m.d.comb += self.m_axis_tkeep.eq(Cat(kept.replicate(size) for kept in o.payload.keep))
-        if "s_axis_tid" in ports:
-            m.d.comb += [i.payload.id.eq(self.s_axis_tid), self.m_axis_tid.eq(o.payload.id)]
-        if "m_axis_correction" in ports:
-            m.d.comb += self.m_axis_correction.eq(padded(o.payload.correction))
-        return m
 
 
 def netlist(core: Any) -> Netlist:
     """The wrapped core, with its units directly under the top."""
+    # An Amaranth that we have not tested may lack what this imports.
+    from .netlist import lower
+
     return lower(AxiStream(core), core)
 
 
@@ -90,26 +26,30 @@ def emit(core: Any, name: str, asic: bool = False, aresetn: bool = False, initia
 
     `asic`: nothing has an initial value, ROMs are logic, and the reset reaches every register.
     `aresetn`: the ports `aclk` and `aresetn` (active low) replace `clk` and `rst`.
-    `initial`: if false, registers and RAMs have no initial value, and the logic is the same.
+    `initial`: if false, registers and RAMs need have no initial value, and the logic is the same.
     """
-    # This makes millions of objects that all live to the end, so collecting would only double the time.
+    if fallback.needed():
+        return fallback.convert(core, name, asic, aresetn)
+    with _no_collection():
+        design = netlist(core)
+        if asic:
+            variants.roms_as_logic(design)
+            variants.reset_every_register(design)
+        if asic or not initial:
+            variants.drop_initial_values(design)
+        if aresetn:
+            variants.use_axi_clock_and_reset(design)
+        variants.mark_for_vendors(design)
+        return print_verilog(design, name)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The export makes millions of objects that all live to the end: collecting would double its time."""
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return _printed(core, name, asic, aresetn, initial)
+        yield
     finally:
         if collecting:
             gc.enable()
-
-
-def _printed(core: Any, name: str, asic: bool, aresetn: bool, initial: bool) -> str:
-    design = netlist(core)
-    if asic:
-        variants.roms_as_logic(design)
-        variants.reset_every_register(design)
-    if asic or not initial:
-        variants.drop_initial_values(design)
-    if aresetn:
-        variants.use_axi_clock_and_reset(design)
-    variants.mark_for_vendors(design)
-    return print_verilog(design, name)

@@ -1,0 +1,73 @@
+"""Cores with no initial values in Icarus, which sees X."""
+
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+import agcodec
+from agcodec.hdl.export import variants
+from agcodec.hdl.export.netlist import lower
+from agcodec.hdl.export.printer import print_verilog
+from agcodec.hdl.lib.logic import Logic
+from agcodec.hdl.lib.tables import lookup
+from agcodec.hdl.options import CoreOptions
+from agcodec.sim._bench import Bench
+
+QUICK = [
+    ("hermitian:q=4,m=4", "codec", {"erasures": True}),
+    ("rs:q=8,n=7,k=3", "decoder", {"aresetn": True}),
+    ("rs:q=8,n=7,k=3", "encoder", {}),
+]
+SLOW = [
+    ("hermitian:q=4,m=4", "decoder", {"rate": "typical"}),
+    ("hcrs:q=4,m=3", "codec", {"clocks_per_symbol": 8}),
+    ("rs:q=7,n=6,k=2", "codec", {"erasures": True, "symbols_per_clock": 2}),
+    ("hermitian-64", "decoder", {"rate": "typical", "clocks_per_symbol": 4}),
+    ("hermitian-64", "codec", {}),
+]
+
+
+@pytest.mark.parametrize(
+    ("spec", "kind", "options"), QUICK + [pytest.param(*x, marks=pytest.mark.slow) for x in SLOW], ids=str
+)
+def test_no_output_is_unknown_after_reset(spec, kind, options, icarus):
+    code = agcodec.load(spec)
+    with Bench(code, kind, CoreOptions(asic=True, **options), "icarus") as bench:
+        if kind != "encoder":
+            # As the first words after power-up, hopeless ones could reach cells that were never written.
+            hopeless = np.random.default_rng(0).integers(code.q, size=(8, code.n))
+            _, status = bench.send(hopeless, decode=True if kind == "codec" else None)
+            assert (status & 1).any()
+        bench.verify(16)
+        assert not re.search(r"(?m)^\s*initial\b|\breg [^/\n]* = ", bench.verilog)
+
+
+class Rom(wiring.Component):
+    x: In(9)
+    y: Out(16)
+    ENTRIES = np.random.default_rng(0).integers(1 << 16, size=512)
+
+    def elaborate(self, platform):
+        logic = Logic()
+        logic.m.d.comb += self.y.eq(lookup(logic, self.ENTRIES, [self.x], "entry", enable=self.x != 7))
+        return logic.m
+
+
+def test_a_rom_as_logic_keeps_its_entries_and_its_enable(tmp_path, icarus):
+    design = lower(Rom())
+    assert "initial begin" in print_verilog(design, "dut")
+    variants.roms_as_logic(design)
+    (tmp_path / "dut.v").write_text(text := print_verilog(design, "dut"))
+    assert "initial" not in text
+    (tmp_path / "tb.v").write_text(
+        """module tb; reg clk = 0; reg [9:0] x; wire [15:0] y; dut dut (.clk(clk), .x(x[8:0]), .y(y));
+        initial for (x = 0; x < 512; x = x + 1) begin #1 clk = 1; #1 clk = 0; $display("%0d", y); end
+        endmodule"""
+    )
+    subprocess.run(["iverilog", "tb.v", "dut.v"], cwd=tmp_path, check=True)
+    found = subprocess.check_output(["vvp", "a.out"], cwd=tmp_path, text=True).split()
+    assert found == [str(Rom.ENTRIES[6 if x == 7 else x]) for x in range(512)]
