@@ -86,7 +86,8 @@ class Scope:
             if not proper.get(index):
                 node = nodes[index]
                 kind = node.name or {"reg": "register", "table": "bits"}.get(node.op, "term")
-                self.names[index] = self.fresh(f"{serves[index]}_{kind}" if index in serves else kind)
+                served = serves.get(index, "")
+                self.names[index] = self.fresh(kind if kind.startswith(served) else f"{served}_{kind}")
 
 
 def hierarchy(netlist: Netlist, name: str) -> Scope:

@@ -31,6 +31,11 @@ class _Emitter(_ir.NetlistEmitter):
         """They serve only Amaranth's waveforms."""
 
 
+def _name(signal: Any) -> str:
+    """Amaranth joins the parts of a port's name with two underscores, and says `$signal` for no name."""
+    return str(signal.name).replace("__", "_").removeprefix("$signal")
+
+
 def _fields(name: str, shape: Any, start: int, width: int) -> Iterator[tuple[str, int, int]]:
     """The name, first bit and width of each field of a struct, or of anything else as a whole."""
     if isinstance(shape, data.StructLayout):
@@ -67,7 +72,7 @@ class _Lowering:
                 self.name_ports(unit, self.paths[module])
         for signal in self.emitter.drivers:
             if signal.duid not in self.named and signal.name:
-                self.carry(signal, "" if signal.name == "$signal" else signal.name, 0, len(signal))
+                self.carry(signal, _name(signal), 0, len(signal))
         wires = list(cells.nodes.values())
         for wire in wires:
             wire.inputs = [source.resolve_value(wire.inputs[0])]
@@ -121,7 +126,7 @@ class _Lowering:
             self.registers[index] = name
         else:
             if drivers[0].domain is not None:
-                self.registers.setdefault(drive[0] >> 16, signal.name.replace("__", "_"))
+                self.registers.setdefault(drive[0] >> 16, _name(signal))
             self.cells.origin = signal.src_loc
             wire = Node("wire", module, width, [tuple(drive)], name, attributes=signal.attrs)
             index = self.cells.add(wire)[0] >> 16
