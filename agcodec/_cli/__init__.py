@@ -19,7 +19,19 @@ from ..model.errors import ToolError
 from .signals import stoppable
 from .streams import guard_streams
 
-_COMMANDS = ("list", "info", "generate", "verify", "synth", "board", "encode", "decode", "trace", "compare")
+_COMMANDS = (
+    "list",
+    "choose",
+    "info",
+    "generate",
+    "verify",
+    "synth",
+    "board",
+    "encode",
+    "decode",
+    "trace",
+    "compare",
+)
 
 
 class _Parser(argparse.ArgumentParser):
