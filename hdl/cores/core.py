@@ -32,6 +32,14 @@ class Core(wiring.Component):
         return self._plan.worst_clocks_per_word
 
     @property
+    def floor(self) -> int:
+        """With `variable_length`, a word of L symbols takes L clocks, and at least so many.
+
+        It is `clocks_per_word` in a core that is no faster for short words.
+        """
+        return self._plan.floor
+
+    @property
     def latency(self) -> int:
         """The most clocks from first beat in to first beat out, for a gapless word into an idle core."""
         return self._plan.latency

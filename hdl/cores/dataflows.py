@@ -33,7 +33,7 @@ def plan_core(code: Code, kind: str, options: CoreOptions) -> CorePlan:
 @lru_cache(maxsize=8)
 def _planned(code: Description, frame: Frame, kind: str, options: CoreOptions) -> CorePlan:
     check(code, frame, kind, options)
-    framing = Framing(code, frame, options.symbols_per_clock, options.clocks_per_symbol)
+    framing = Framing(code, frame, options)
     plans = {"encoder": _encoders, "decoder": _decoders, "codec": _codecs}[kind]
     return choose(plans(framing, options), options)
 
@@ -47,9 +47,10 @@ def _encoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
         and frame.plain
         and (divider := rs.divider(code, ports, options.variable_length))
     ):
-        yield CorePlan(divider, ceil_div(code.n, ports.lanes))
+        shortest = code.n - code.k + 1 if options.variable_length else None
+        yield CorePlan(divider, ceil_div(code.n, ports.lanes), shortest)
         return
-    framer = FramerPlan(code, ports, frame.message_length)
+    framer = framing.framer(ports, frame.message_length)
     frames = framing.received("message", framer, framing.message, framer.output.context)
     message, _ = framing.split(PartPlan("message_alone", frames), code.k)
     kept = on_the_wire("kept", frames, framing.codeword if options.systematic else framing.codeword[:0])
@@ -58,6 +59,7 @@ def _encoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
         options.systematic
         and frame.order == "message-first"
         and framing.words == options.clocks_per_symbol == 1
+        and not options.variable_length
     )
     for block in _encodings(framing, options, message):
         added = on_the_wire("encoded", framing.gathered("encoded", block), framing.codeword)
@@ -70,6 +72,7 @@ def _encoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
             framing.interval,
             late=["encoded"] * flowing,
             flowing=flowing,
+            gap=framing.gap(frame.length),
         )
         yield CorePlan(output, framing.interval)
 
@@ -91,8 +94,20 @@ def _encodings(framing: Framing, options: CoreOptions, message: Block) -> list[B
 def _decoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
     """framer → error word → verdict → output, which has kept the received word."""
     code, ports = framing.code, ports_for(framing.code, framing.frame, options)
-    framer = FramerPlan(code, ports, framing.frame.length)
-    symbols, flags = framing.split(framing.received("word", framer, framing.codeword), code.n)
+    if (
+        options.variable_length
+        and framing.frame.plain
+        and options.clocks_per_symbol == 1
+        and (packets := rs.packet_decoder(code, ports, options.output, options.cut_through))
+    ):
+        yield CorePlan(packets, code.n, packets.floor)
+        return
+    framer, lacking = framing.framer(ports, framing.frame.length), ["lacking"] * options.variable_length
+    words, flags = framing.split(framing.received("word", framer, framing.codeword, lacking), code.n)
+    symbols, lengths = (
+        PartPlan("symbols_alone", words) if lacking else words,
+        PartPlan("lengths", words, context=lacking, cells=[]),
+    )
     word = PartPlan(
         "word_kept",
         framing.received("word", framer, framing.codeword, framer.output.context),
@@ -112,8 +127,8 @@ def _decoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
     if not found or options.clocks_per_symbol > 1:
         found += _judged(framing, paths.Decoding(code, options.rate == "typical"), symbols, flags)
     for errors in found:
-        for terms in _decodings(framing, options, word, symbols, errors):
-            spare = {"word": int(options.rate == "typical")}
+        spare = int(options.rate == "typical")
+        for terms in _decodings(framing, options, word, symbols, framing.guarded(errors, lengths, spare)):
             output = OutputPlan(
                 code,
                 ports,
@@ -121,7 +136,8 @@ def _decoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
                 np.arange(len(cells)),
                 framing.interval,
                 cut_through=options.cut_through,
-                spare=spare,
+                spare={"word": spare},
+                gap=framing.gap(len(cells)),
             )
             yield CorePlan(output, framing.interval)
 

@@ -44,6 +44,13 @@ class CorePlan:
     body: OutputPlan | Standalone
     """The last block of the core's dataflow, or all of the core."""
     clocks_per_word: int
+    shortest: int | None = None
+    """The clocks of the shortest word, if short words are faster."""
+
+    @property
+    def floor(self) -> int:
+        """The clocks that a word takes however short it is."""
+        return self.shortest or self.clocks_per_word
 
     @property
     def ports(self) -> Ports:
@@ -103,6 +110,8 @@ class CorePlan:
     def describe(self) -> list[str]:
         """Lines for people."""
         worst = f" for random errors, at most {self.worst_clocks_per_word}" if self.excess else ""
+        if self.floor < self.clocks_per_word:
+            worst = f" at full length (L symbols take L clocks, and at least {self.floor})"
         lines = [
             f"{self.clocks_per_word} clocks a word{worst}, latency {self.latency}",
             f"about {self.luts:,.0f} LUT4 and {self.block_rams} block RAMs on an ECP5",
@@ -145,8 +154,8 @@ def check(code: Description, frame: Frame, kind: str, options: CoreOptions) -> N
         raise ValueError(
             "run-time length needs systematic coding: a non-systematic message cannot be cut short"
         )
-    if options.variable_length:
-        raise ValueError("the cores do not take run-time lengths yet")
+    if options.variable_length and kind == "codec":
+        raise ValueError("a codec takes words of full length only; for --variable-length use two cores")
 
 
 def ports_for(code: Description, frame: Frame, options: CoreOptions, both_ways: bool = False) -> Ports:

@@ -13,26 +13,49 @@ from ...model.field import Array
 from ...model.frames import Frame
 from ..block import BLANK, Block, Schedule, in_beats
 from ..buffer.plan import BufferPlan
-from ..stream.plan import FramerPlan, PartPlan
+from ..options import CoreOptions
+from ..stream.plan import FramerPlan, PartPlan, Ports
 from ..target import bits, ceil_div, element_width
+from .length.plan import AlignerPlan, Gap, GuardPlan, MeterPlan
 
 
 class Framing:
     """A core's frames. In a link that carries a whole frame, position p of word i is the cell i·n + p."""
 
-    def __init__(self, code: Description, frame: Frame, lanes: int, clocks_per_symbol: int) -> None:
+    def __init__(self, code: Description, frame: Frame, options: CoreOptions) -> None:
         self.code, self.frame, self.words = code, frame, frame.interleave
-        self.interval = max(clocks_per_symbol * ceil_div(frame.length, lanes), self.words)
+        self.interval = max(
+            options.clocks_per_symbol * ceil_div(frame.length, options.symbols_per_clock), self.words
+        )
         """The clocks of a frame. Its words share one datapath, which takes at most one a clock."""
         self.word_interval = self.interval // self.words
         self.codeword = self._on_the_wire(frame.positions)
         self.message = self._on_the_wire(frame.message_positions)
         self.punctured = [code.k + place for place in frame.punctured]
+        self.variable_length = options.variable_length
 
     def _on_the_wire(self, positions: Array) -> Array:
         return np.asarray(positions[:, None] + self.code.n * np.arange(self.words)).ravel()
 
-    def received(self, name: str, framer: FramerPlan, cells: Array, context: Iterable[str] = ()) -> Block:
+    def gap(self, length: int) -> Gap | None:
+        """What a frame, or its message, can lack."""
+        return Gap.of(self.frame, length) if self.variable_length else None
+
+    def framer(self, ports: Ports, length: int) -> Block:
+        """The frames that come in, each at full length."""
+        framer, gap = FramerPlan(self.code, ports, length, None, self.variable_length), self.gap(length)
+        if not gap:
+            return framer
+        meter = MeterPlan(framer, gap)
+        return meter if gap.start is None else AlignerPlan(meter, gap, self.interval)
+
+    def guarded(self, errors: Block, lengths: Block, spare: int) -> Block:
+        """The error words, failed also if they would change a symbol that a short word lacks."""
+        if not self.variable_length:
+            return errors
+        return GuardPlan(errors, lengths, self.frame.k - 1, self.word_interval, spare * self.words)
+
+    def received(self, name: str, framer: Block, cells: Array, context: Iterable[str] = ()) -> Block:
         """What the framer gives, as these cells in the order of the wire."""
         return PartPlan(name, framer, context=context, cells=np.arange(len(cells)), numbers=cells)
 

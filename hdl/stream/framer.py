@@ -20,7 +20,8 @@ class Framer(wiring.Component):
     """Cuts the input stream into whole words of field elements.
 
     A short word is filled with zeros, and a value outside the field becomes zero; either makes the
-    word `malformed`. A word begins only once room for it has been claimed, so none of its beats waits.
+    word `malformed`, but at run-time length the meter judges the first. A word begins only once room
+    for it has been claimed, so none of its beats waits.
     """
 
     def __init__(self, plan: FramerPlan) -> None:
@@ -56,7 +57,9 @@ class Framer(wiring.Component):
         with m.Elif(step & fills):
             m.d.sync += i.ready.eq(0)
 
-        faulty = self._cells(logic, filling, beat.final) | (i.payload.last & ~complete)
+        faulty = self._cells(logic, filling, beat.final)
+        if not plan.variable_length:
+            faulty |= i.payload.last & ~complete
         malformed = Signal(name="malformed", reset_less=True)
         with m.If(taken):
             m.d.sync += malformed.eq(faulty | (malformed & ~first))
@@ -75,7 +78,7 @@ class Framer(wiring.Component):
             beyond = final if plan.output.order[-1, lane] < 0 else Const(0)
             missing = payload.last & ~payload.keep[: lane + 1].all() if ports.lanes > 1 else Const(0)
             outside = symbol >= q if q & (q - 1) else Const(0)
-            faults.append((missing | outside) & ~beyond)
+            faults.append((outside & ~missing if plan.variable_length else outside | missing) & ~beyond)
             absent = logic.wire(filling | missing | beyond, f"absent_{lane}")
             element = gf.from_symbol(symbol, plan.code.symbols)
             cell = [logic.register(element, f"element_{lane}", clear=absent | outside, width=gf.width)]
@@ -83,5 +86,7 @@ class Framer(wiring.Component):
                 cell.append(
                     logic.register(by_lane(payload.erased, ports)[lane], f"erased_{lane}", clear=absent)
                 )
+            if plan.variable_length:
+                cell.append(logic.register(absent & ~beyond, f"lacking_{lane}"))
             logic.m.d.comb += self.o.cells[lane].eq(Cat(cell))
         return Cat(faults).any()

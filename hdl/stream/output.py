@@ -13,6 +13,7 @@ from amaranth.lib.wiring import Out
 from ..buffer.plan import Term
 from ..buffer.reader import Reader
 from ..buffer.terms import sum_of_terms
+from ..frames.length.trimmer import Trimmer
 from ..lib.arithmetic import Arithmetic
 from ..lib.logic import Logic, select
 from ..link import ports_of
@@ -32,7 +33,11 @@ class Output(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         plan, logic, o = self._plan, Logic(), self.o
-        advance = logic.wire(~o.valid | o.ready, "advance")
+        if plan.gap:
+            logic.m.submodules.trimmer = trimmer = Trimmer(plan.ports, plan.gap)
+            wiring.connect(logic.m, trimmer.o, wiring.flipped(o))
+            o = trimmer.i
+        advance = logic.wire(o.ready if plan.gap else ~o.valid | o.ready, "advance")
         reader = Reader(logic, plan.reading, {name: getattr(self, name) for name in plan.inputs}, 1, advance)
         decode, valid, last = reader.context("decode", default=1), reader.valid, reader.last
         if plan.decoded is not None:
@@ -63,6 +68,9 @@ class Output(wiring.Component):
                 logic.register(value, name, enable=advance, clear=idle, reset=True)
             )
         logic.m.d.comb += o.valid.eq(logic.register(valid, "valid", enable=advance, reset=True))
+        if plan.gap:
+            lacking = logic.register(reader.context("lacking"), "lacking", enable=advance)
+            logic.m.d.comb += trimmer.lacking.eq(lacking)
         return logic.m
 
     def _symbols(self, logic: Logic, reader: Reader, failed: Value | None) -> dict[str, Value]:

@@ -13,6 +13,7 @@ from ...model.description import Description
 from ...model.field import Array
 from ..block import BLANK, Block, Schedule, in_beats
 from ..buffer.plan import Reading, Term
+from ..frames.length.plan import Gap
 from ..target import adder_luts, bits, constant_multiplier_luts, element_width, multiplexer_luts
 
 
@@ -34,18 +35,27 @@ class FramerPlan(Block):
     """Cuts the input into words of `length` cells: a field element each, and above it the erasure flag.
 
     A codec's words to encode have only `message` symbols, and zeros follow them.
+    With `variable_length` a short word is not malformed, and one more bit marks each cell that it lacks.
     """
 
     name = "framer"
 
-    def __init__(self, code: Description, ports: Ports, length: int, message: int | None = None) -> None:
+    def __init__(
+        self,
+        code: Description,
+        ports: Ports,
+        length: int,
+        message: int | None = None,
+        variable_length: bool = False,
+    ) -> None:
         self.code, self.ports, self.length, self.message = code, ports, length, message
-        self.inputs = {}
+        self.inputs, self.variable_length = {}, variable_length
         order, width = in_beats(np.arange(length), ports.lanes), element_width(code.field)
         context = {"malformed": 1} | ({"decode": 1} if ports.both_ways else {})
         context |= {"id": ports.id_bits} if ports.id_bits else {}
         clocks = 1 + np.arange(len(order))
-        self.output = Schedule(order, width + ports.erasures, -1, clocks, steady=False, context=context)
+        width += ports.erasures + variable_length
+        self.output = Schedule(order, width, -1, clocks, steady=False, context=context)
         self.luts = 12 + 1.5 * bits(len(order)) + ports.lanes * (2 + _conversion_luts(code))
 
     def build(self) -> Any:
@@ -109,6 +119,7 @@ class OutputPlan(Block):
     `late`: terms that need not be there until their first cell is sent.
     With `cut_through` a word may begin to leave before its verdict. With `flowing` it may begin
     to leave while it still arrives, and is `malformed` on its last beat alone.
+    `gap`: where to leave out as many symbols as the context `lacking` says.
     """
 
     name = "output"
@@ -126,6 +137,7 @@ class OutputPlan(Block):
         cut_through: bool = False,
         flowing: bool = False,
         spare: int | Mapping[str, int] = 0,
+        gap: Gap | None = None,
     ) -> None:
         self.code, self.ports, self.terms, self.decoded, self.cut_through = (
             code,
@@ -134,7 +146,7 @@ class OutputPlan(Block):
             decoded,
             cut_through,
         )
-        self.flowing = flowing
+        self.flowing, self.gap = flowing, gap
         self.inputs = {name: term.source for name, term in terms.items()}
         sources = {name: block.output for name, block in self.inputs.items()}
         order, early = in_beats(cells, ports.lanes), () if cut_through or flowing else sources
@@ -148,13 +160,15 @@ class OutputPlan(Block):
             patient=cut_through,
             spare=spare,
         )
-        clocks = self.reading.issued + self.reading.latency + 1
+        clocks = self.reading.issued + self.reading.latency + (3 if gap else 1)
         self.output = Schedule(order, ports.symbol_bits, int(clocks[0]), clocks)
         lane = adder_luts(code.field) * (1 + len(terms) // 3) + _conversion_luts(code)
         lane += multiplexer_luts(ports.words, 1) + ports.corrections * (
             ports.symbol_bits + _conversion_luts(code)
         )
         self.luts, self.block_rams = self.reading.luts + 4 + ports.lanes * lane, self.reading.block_rams
+        if gap:
+            self.luts += 30 + gap.shifting_luts(ports.lanes, ports.symbol_bits * (1 + ports.corrections))
 
     def build(self) -> Any:
         from .output import Output

@@ -74,6 +74,7 @@ def test_a_decoder_grows_by_less_than_its_width(spec):
         ("hermitian-64", "encoder", {"systematic": False, "variable_length": True}, "needs systematic"),
         ("hermitian-64", "codec", {"symbols_per_clock": 2}, "no --symbols-per-clock"),
         ("hermitian-64", "codec", {"latency": 999}, "no --latency"),
+        ("hermitian-64", "codec", {"variable_length": True}, "use two cores"),
         ("hermitian-64", "lfsr", {"erasures": True}, "no --erasures"),
         ("hcrs:q=128,t=2", "decoder", {}, "limit of 8192"),
         ("hcrs:q=4,dimensions=3,m=3", "decoder", {"symbols_per_clock": 2}, "one symbol a clock"),
