@@ -18,6 +18,7 @@ from ._protocol import (
     STATUS_BYTES,
     Command,
     Identity,
+    flag_bytes,
     symbol_bytes,
 )
 from ._self_test import COUNTS
@@ -73,11 +74,7 @@ class Bridge(wiring.Component):
         # Never reading and writing at once saves the logic that would order them.
         m.d.comb += read.en.eq(~write.en)
 
-        def has(length: int) -> Any:
-            """Whether `address` is `length` past the payload of the request's command."""
-            return Cat(
-                (command == c) & (address == size + length) for c, size in self._payloads.items()
-            ).any()
+        fits, at_end = self._lengths(m, command, address, write.en)
 
         word, result = words(self._code).create(), self.cores.decoded.signature.flip().create()
         with m.If(command == Command.DECODE):
@@ -86,9 +83,10 @@ class Bridge(wiring.Component):
         with m.Else():
             link(m, word, self.cores.encode)
             link(m, self.cores.encoded, result)
-        feeding = self._feed(m, word, read.data, address, last=has(0))
+        feeding = self._feed(m, word, read.data, address, last=at_end)
 
-        index = Signal(range(max(self._size + STATUS_BYTES, sum(COUNT_BYTES.values()))))
+        flags = flag_bytes(self._code, self._identity)
+        index = Signal(range(max(self._size + STATUS_BYTES + flags, sum(COUNT_BYTES.values()))))
         with m.If(sent):
             m.d.sync += index.eq(index + 1)
 
@@ -102,7 +100,7 @@ class Bridge(wiring.Component):
                         m.d.sync += header.eq(unframer.o.payload)
                 with m.If(unframer.end & (address != 0)):
                     m.next = "header"
-                    with m.If(~unframer.intact | ~has(OVERHEAD)):
+                    with m.If(~unframer.intact | ~fits):
                         m.d.sync += header.eq(Command.REFUSED)
 
             with m.State("header"):
@@ -146,6 +144,7 @@ class Bridge(wiring.Component):
                 beat = result.payload
                 status = Cat(beat.failed, beat.malformed, beat.errors)
                 parts = _bytes(beat.symbol, self._size) + _bytes(status, STATUS_BYTES)
+                parts += _bytes(beat.word_failed if self._code._frame.interleave > 1 else beat.failed, flags)
                 last = index == len(parts) - 1
                 m.d.comb += reply.payload.byte.eq(Cat(parts).word_select(index, 8))
                 m.d.comb += [reply.payload.last.eq(last), reply.valid.eq(result.valid)]
@@ -160,6 +159,29 @@ class Bridge(wiring.Component):
                     m.d.sync += address.eq(0)
                     m.next = "receive"
         return m
+
+    def _lengths(self, m: Module, command: Any, address: Any, storing: Any) -> tuple[Any, Any]:
+        """Whether a request that ends at `address` has a right length; and, once it is being read,
+        whether `address` is its payload's last byte.
+        """
+
+        def has(length: int) -> Any:
+            return Cat(
+                (command == c) & (address == size + length) for c, size in self._payloads.items()
+            ).any()
+
+        if self._identity.version == 1:
+            return has(OVERHEAD), has(0)
+        end, odd_bytes = Signal.like(address), Signal(range(self._size))
+        with m.If(storing):
+            m.d.sync += end.eq(address + 1 - OVERHEAD)
+            m.d.sync += odd_bytes.eq(
+                Mux((address < OVERHEAD) | (odd_bytes == self._size - 1), 0, odd_bytes + 1)
+            )
+        within = Cat(
+            (command == c) & (address <= size + OVERHEAD) for c, size in self._payloads.items()
+        ).any()
+        return has(OVERHEAD) | (within & (address > OVERHEAD) & (odd_bytes == 0)), address == end
 
     def _feed(self, m: Module, word: Any, byte: Any, address: Any, last: Any) -> Any:
         """Make symbols of the stored bytes from `address` on. Set the returned signal to begin."""

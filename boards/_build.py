@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..hdl.options import CoreOptions
+from ..hdl.options import KINDS, CoreOptions
 from ..model.code import Code, symbol_bits
 from ..model.errors import ToolError
 from . import _synthesis, _tools
@@ -33,6 +33,14 @@ _LEAST_ENABLED = 5
 _HIGHEST_FOLD = 64
 _LEAST_CLOCKS_A_BIT = 8
 _BAUD_TOLERANCE = 0.02
+_NOT_FOR_BOARDS = {
+    "symbols_per_clock": "its serial link carries one symbol at a time",
+    "cut_through": "a failed word must come back as it went in",
+    "id_bits": "it holds one request at a time, and its replies carry no id",
+    "corrections": "its replies carry none; compare the word with the decoded codeword",
+    "asic": "it is built for an FPGA",
+    "aresetn": "its cores' clock and reset are inside the design",
+}
 
 
 @dataclass(frozen=True)
@@ -74,11 +82,11 @@ class Build:
 
 def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
     """Fill `folder`. A design that does not fit or misses timing raises `ValueError`."""
-    if "codec" in request.cores and len(request.cores) > 1:
-        raise ValueError("a board holds a codec, or an encoder and a decoder, but not both: drop a --core")
-    fold = (
-        first_fold(request.code, request.cores) if request.choose_fold else request.options.clocks_per_symbol
-    )
+    _check(request)
+    fold = request.options.clocks_per_symbol
+    if request.choose_fold:
+        # A fold could put a latency out of reach.
+        fold = 1 if request.options.latency else first_fold(request.code, request.cores)
     divider = clock_divider(request.oscillator, request.mhz or _FIRST_MHZ, request.baud)
     platform = request.platform()
     if not _has_open_flow(platform):
@@ -113,6 +121,19 @@ def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
     return Build(
         fold, mhz, True, used, highest, request.name + (".bin" if packer[0] == "icepack" else ".bit")
     )
+
+
+def _check(request: Request) -> None:
+    """Refuses the cores and options that a board cannot hold."""
+    if units := [kind for kind in request.cores if kind not in KINDS]:
+        raise ValueError(
+            f"a board takes no --core {units[0]}: its requests and its self-test need whole cores"
+        )
+    if "codec" in request.cores and len(request.cores) > 1:
+        raise ValueError("a board holds a codec, or an encoder and a decoder, but not both: drop a --core")
+    for name, reason in _NOT_FOR_BOARDS.items():
+        if getattr(request.options, name) != getattr(CoreOptions, name):
+            raise ValueError(f"a board takes no --{name.replace('_', '-')}: {reason}")
 
 
 def _fit(

@@ -10,8 +10,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..model import coding
 from ..model.code import Code, DecodeResult, symbol_bits
 from ..model.errors import ToolError
+from ..model.field import Array
+from ..model.frames import gather, scatter
+from ..model.inputs import as_array, checked_flags
 from ..model.ops.transform import transform
 from ._link import Link
 from ._protocol import (
@@ -22,6 +26,7 @@ from ._protocol import (
     Command,
     Identity,
     digest,
+    flag_bytes,
     symbol_bytes,
 )
 
@@ -47,6 +52,7 @@ class Reply:
     failed: bool
     malformed: bool
     errors: int
+    word_failed: list[bool]
 
 
 class Board:
@@ -93,22 +99,37 @@ class Board:
         """How many requests were sent again."""
         return self._link.retries
 
-    def encode(self, messages: ArrayLike | bytes, systematic: bool = True) -> NDArray[np.int64]:
+    def encode(
+        self, messages: ArrayLike | bytes, systematic: bool = True, variable_length: bool = False
+    ) -> NDArray[np.int64]:
         """As `Code.encode`."""
-        self._require(decode=False, systematic=systematic)
-        code = self._code
-        batch, shape = code._batch(messages, code.k, "message")
+        self._require(False, systematic, variable_length)
+        code, messages = self._code, as_array(messages)
+        frame = code._frame.shortened(
+            code._lacking(messages, code.k, "message", systematic) if variable_length else 0
+        )
+        batch, shape = code._batch(messages, frame.message_length, "message")
         words = [self._exchange(False, message).symbols for message in batch]
-        return np.array(words, dtype=np.int64).reshape(*shape, code.n)
+        return np.array(words, dtype=np.int64).reshape(*shape, frame.length)
 
     def decode(
-        self, words: ArrayLike | bytes, erasures: ArrayLike | None = None, systematic: bool = True
+        self,
+        words: ArrayLike | bytes,
+        erasures: ArrayLike | None = None,
+        systematic: bool = True,
+        variable_length: bool = False,
     ) -> DecodeResult:
         """As `Code.decode`. The board sends the message or the codeword; the host derives the other."""
-        self._require(decode=True, systematic=systematic)
-        code, held = self._code, self._code._description
-        batch, shape = code._batch(words, code.n, "word")
-        erased = np.zeros(batch.shape, dtype=bool) if erasures is None else code._flags(erasures, shape)
+        self._require(True, systematic, variable_length)
+        code, words = self._code, as_array(words)
+        frame = code._frame.shortened(
+            code._lacking(words, code.n, "word", systematic) if variable_length else 0
+        )
+        n, k, depth = frame.length, frame.message_length, frame.interleave
+        batch, shape = code._batch(words, n, "word")
+        erased = (
+            np.zeros(batch.shape, dtype=bool) if erasures is None else checked_flags(erasures, words.shape)
+        )
         if erased.any() and not self._options.erasures:
             raise ValueError("the board takes no erasures: build it with --erasures")
 
@@ -116,21 +137,24 @@ class Board:
         failed = np.array([reply.failed for reply in replies], dtype=bool)
         errors = np.array([reply.errors for reply in replies], dtype=np.int64)
         symbols = np.array([reply.symbols for reply in replies], dtype=np.int64)
+        word_failed = np.array([reply.word_failed for reply in replies], dtype=bool).reshape(-1, depth)
         if self._options.output == "message":
-            message = symbols.reshape(-1, code.k)
-            codeword = np.where(failed[:, None], batch.astype(np.int64), code.encode(message, systematic))
+            message = symbols.reshape(-1, k)
+            sent = code.encode(message, systematic, variable_length)
+            codeword = np.where(np.tile(word_failed, n // depth), batch.astype(np.int64), sent)
         elif systematic:
-            codeword = symbols.reshape(-1, code.n)
-            message = codeword[:, : code.k].copy()
+            codeword = symbols.reshape(-1, n)
+            message = (codeword[:, :k] if frame.order == "message-first" else codeword[:, -k:]).copy()
         else:
-            codeword = symbols.reshape(-1, code.n)
-            spectrum = transform(held.points, code._elements(codeword), held.message_weights)
-            message = held.to_symbols(spectrum).T.astype(np.int64)
+            codeword = symbols.reshape(-1, n)
+            message = _spectral_messages(code, codeword, word_failed)
         return DecodeResult(
-            codeword.reshape(*shape, code.n),
-            message.reshape(*shape, code.k),
+            codeword.reshape(*shape, n),
+            message.reshape(*shape, k),
             failed.reshape(shape)[()],
             errors.reshape(shape)[()],
+            word_failed.reshape(*shape, depth),
+            frame.split(codeword != batch).sum(axis=1, dtype=np.int64).reshape(*shape, depth),
         )
 
     def self_test(self, seconds: float = 1.0) -> SelfTestResult:
@@ -146,12 +170,14 @@ class Board:
             counts[name], reply = int.from_bytes(reply[:size]), reply[size:]
         return SelfTestResult(**counts)
 
-    def _require(self, decode: bool, systematic: bool) -> None:
+    def _require(self, decode: bool, systematic: bool, variable_length: bool = False) -> None:
         if not (self._identity.decodes if decode else self._identity.encodes):
             missing = "decoder" if decode else "encoder"
             raise ValueError(f"the board has no {missing}: build it without --core")
         if bool(systematic) != self._options.systematic:
             raise ValueError(f"the board's cores need systematic={self._options.systematic}")
+        if variable_length and not self._options.variable_length:
+            raise ValueError("the board takes words of full length only: build it with --variable-length")
 
     def _exchange(self, decode: bool, symbols: Any, erased: Any = None) -> Reply:
         """One whole word, as it is: a symbol need only fit its bits."""
@@ -159,14 +185,34 @@ class Board:
         flags = [False] * len(symbols) if erased is None else erased
         values = (int(s) | bool(flag) << symbol_bits(code) for s, flag in zip(symbols, flags, strict=True))
         length = code.k if decode and self._options.output == "message" else code.n
+        if self._options.variable_length:
+            length -= (code.n if decode else code.k) - len(symbols)
+        status_at = length * size
         reply = self._link.request(
             Command.DECODE if decode else Command.ENCODE,
             b"".join(value.to_bytes(size) for value in values),
-            _exactly(length * size + STATUS_BYTES),
+            _exactly(status_at + STATUS_BYTES + flag_bytes(code, self._identity)),
         )
-        status = int.from_bytes(reply[-STATUS_BYTES:])
+        status = int.from_bytes(reply[status_at:][:STATUS_BYTES])
+        failures = (
+            int.from_bytes(reply[status_at + STATUS_BYTES :]) if self._identity.version == 2 else status
+        )
+        word_failed = [bool(failures >> word & 1) for word in range(code._frame.interleave)]
         out = [int.from_bytes(reply[place * size : (place + 1) * size]) for place in range(length)]
-        return Reply(out, bool(status & 1), bool(status & 2), status >> 2)
+        return Reply(out, bool(status & 1), bool(status & 2), status >> 2, word_failed)
+
+
+def _spectral_messages(code: Code, frames: Array, failed: Array) -> Array:
+    """The non-systematic messages. A punctured symbol is restored first, unless its word failed."""
+    held, frame = code._description, code._frame
+    words = gather(held.to_field(frame.split(frames)), frame.positions, held.n)
+    if lost := [held.k + place for place in frame.punctured]:
+        words[lost] = np.where(failed.ravel(), 0, coding.encode(held, words[: held.k])[lost])
+    spectrum = held.to_symbols(transform(held.points, words, held.message_weights))
+    messages = np.empty((len(frames), code.k), dtype=np.int64)
+    if len(frames):
+        scatter(spectrum, frame.message_positions, frame.split(messages))
+    return messages
 
 
 def _exactly(length: int) -> range:

@@ -20,6 +20,8 @@ def words(code: Code) -> Any:
 def access(code: Code) -> Any:
     """The ports of a user of the cores."""
     fields = {"symbol": symbol_bits(code), "last": 1, "failed": 1, "malformed": 1, "errors": 14}
+    if code._frame.interleave > 1:
+        fields["word_failed"] = code._frame.interleave
     results = stream.Signature(data.StructLayout(fields))
     return wiring.Signature(
         {

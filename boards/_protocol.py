@@ -14,7 +14,6 @@ import numpy as np
 from ..hdl.options import KINDS, CoreOptions
 from ..model.code import Code, symbol_bits
 
-VERSION = 1
 BAUD = 115_200
 FLAG, ESCAPE, FLIP = 0x7E, 0x7D, 0x20
 COMMAND_BITS = 3
@@ -24,6 +23,10 @@ STATUS_BYTES = 2
 COUNT_BYTES = {"words": 4, "corrections": 4, "failures": 2}
 IDENTITY_BYTES = 512
 """An upper limit."""
+_FIRST_OPTIONS = 4
+"""So many of the core options are in every identity, by place."""
+_LATER_OPTIONS = ("latency", "rate", "variable_length")
+"""And these in version 2, by name."""
 
 
 class Command(IntEnum):
@@ -46,25 +49,32 @@ class Identity:
     digest: str
     cores: tuple[str, ...]
     options: CoreOptions
+    version: int = 1
+    """2 takes short requests, and has each word's flag after the status."""
 
     @classmethod
     def of(cls, code: Code, cores: Sequence[str], options: CoreOptions) -> Identity:
         spec = code._description.spec
-        return cls(spec if len(spec) <= 100 else spec[:97] + "...", digest(code), tuple(cores), options)
+        spec = spec if len(spec) <= 100 else spec[:97] + "..."
+        later = any(getattr(options, name) != getattr(CoreOptions, name) for name in _LATER_OPTIONS)
+        return cls(spec, digest(code), tuple(cores), options, 2 if later or not code._frame.plain else 1)
 
     @classmethod
     def parse(cls, payload: bytes) -> Identity | None:
-        """None unless `payload` is an identity of this version."""
+        """None unless `payload` is an identity of a known version."""
         try:
             version, spec, code, cores, *options = json.loads(payload)
-            if version == VERSION and spec.isprintable() and set(cores) <= set(KINDS):
-                return cls(spec, code, tuple(cores), CoreOptions(*options))
-        except (ValueError, TypeError, AttributeError):
+            later = options.pop(_FIRST_OPTIONS) if version == 2 else {}
+            if version in (1, 2) and spec.isprintable() and set(cores) <= set(KINDS):
+                return cls(spec, code, tuple(cores), CoreOptions(*options, **later), version)
+        except (ValueError, TypeError, AttributeError, IndexError):
             pass
         return None
 
     def __bytes__(self) -> bytes:
-        fields = [VERSION, self.spec, self.digest, self.cores, *astuple(self.options)[:4]]
+        fields = [self.version, self.spec, self.digest, self.cores, *astuple(self.options)[:_FIRST_OPTIONS]]
+        if self.version == 2:
+            fields.append({name: getattr(self.options, name) for name in _LATER_OPTIONS})
         return json.dumps(fields, separators=(",", ":")).encode()
 
     @property
@@ -82,12 +92,21 @@ def digest(code: Code) -> str:
     checks = [(held.curve.column(w), held.curve.row(w)) for w in (held.known, held.message_weights)]
     arrays = [code.points, held.points.shift, *checks, () if held.symbols is None else held.symbols]
     facts = [code.q, code.modulus, code.k, code.d, *(np.asarray(array).tolist() for array in arrays)]
+    if held.extended:
+        facts.append(held.points.zero_scale)
+    if not code._frame.plain:
+        facts += [code._frame.keys, held.points.xy.tolist()]
     return hashlib.sha256(json.dumps(facts, default=int).encode()).hexdigest()[:16]
 
 
 def symbol_bytes(code: Code, options: CoreOptions) -> int:
     """With erasures there is room for the flag, just above the symbol's bits."""
     return -(-(symbol_bits(code) + options.erasures) // 8)
+
+
+def flag_bytes(code: Code, identity: Identity) -> int:
+    """After the status, for a bit for each word of a frame."""
+    return -(-code._frame.interleave // 8) if identity.version == 2 else 0
 
 
 def frame(body: bytes) -> bytes:

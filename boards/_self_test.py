@@ -23,6 +23,7 @@ class SelfTest(wiring.Component):
 
     A word fails if a symbol, its length or its status is wrong. `passed` is set once every number of
     errors has been tried, until a word fails. The test halts before a count can wrap.
+    All words are of full length, and those of a frame get the same number of errors.
     Without an encoder, every codeword is zero.
     """
 
@@ -68,7 +69,7 @@ class SelfTest(wiring.Component):
         errors = _error_count(m, self._code, beat & wanted.last)
         wrong, covered = Signal(), Signal()
         wrong_now = (got.symbol != wanted.symbol) | (got.last != wanted.last)
-        wrong_now |= got.failed | got.malformed | (got.errors != errors)
+        wrong_now |= got.failed | got.malformed | (got.errors != errors * self._code._frame.interleave)
         with m.If(beat):
             m.d.sync += wrong.eq((wrong | wrong_now) & ~wanted.last)
         with m.If(beat & wanted.last):
@@ -116,10 +117,14 @@ class Channel(wiring.Component):
         link(m, i, self.o)
         beat = i.valid & i.ready
         # Strike at about half the rate of t a word, and make up for the shortfall at its end.
-        odds = (code.n // max(code.t, 1)).bit_length()
+        depth = code._frame.interleave
+        length = code.n // depth
+        odds = (length // max(code.t, 1)).bit_length()
         random = _random(m, width + odds, 23, beat)
-        errors, struck = _error_count(m, code, beat & i.payload.last), Signal(range(code.t + 1))
-        symbols_left = Signal(range(code.n + 1), init=code.n)
+        errors = _error_count(m, code, beat & i.payload.last)
+        # The words of a frame take turns, so their counts move round.
+        counts = [Signal(range(code.t + 1), name=f"struck_{turn}") for turn in range(depth)]
+        struck, word, symbols_left = counts[0], Signal(range(depth)), Signal(range(length + 1), init=length)
         errors_left = (errors - struck)[: len(struck)]
         strike = (errors_left != 0) & ((random[width:] == 0) | (errors_left == symbols_left))
 
@@ -127,9 +132,11 @@ class Channel(wiring.Component):
         with m.If(strike):
             m.d.comb += self.o.payload.symbol.eq(Mux(other == i.payload.symbol, other == 0, other))
         with m.If(beat & i.payload.last):
-            m.d.sync += [struck.eq(0), symbols_left.eq(code.n)]
+            m.d.sync += [Cat(counts).eq(0), word.eq(0), symbols_left.eq(length)]
         with m.Elif(beat):
-            m.d.sync += [struck.eq(struck + strike), symbols_left.eq(symbols_left - 1)]
+            m.d.sync += [Cat(counts).eq(Cat(counts[1:], struck + strike)), word.eq(word + 1)]
+            with m.If(word == depth - 1):
+                m.d.sync += [word.eq(0), symbols_left.eq(symbols_left - 1)]
         return m
 
 

@@ -220,9 +220,6 @@ class Code:
             )
         return checked_symbols(array, self.q).reshape(-1, length), array.shape[:-1]
 
-    def _flags(self, erasures: ArrayLike, shape: tuple[int, ...]) -> Array:
-        return checked_flags(erasures, (*shape, self.n))
-
 
 def symbol_bits(code: Code) -> int:
     return (code.q - 1).bit_length()

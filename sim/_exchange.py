@@ -14,6 +14,8 @@ from ._scoreboard import Mismatch, compare
 from ._words import Words
 
 _BATCH = 32
+_SHORT_BATCH = 4
+"""At run-time length every other batch is short, all by one amount."""
 
 
 def exchange_words(
@@ -29,11 +31,15 @@ def exchange_words(
     """
     # Whatever the width of the core, its words travel a symbol at a time.
     contract = replace(contract, options=replace(contract.options, symbols_per_clock=1))
-    layout, words = contract.outputs, Words(contract, np.random.default_rng(seed))
-    size = min(_BATCH, -(-count // len(contract.directions)))
+    layout, words = contract.outputs, Words(contract, rng := np.random.default_rng(seed))
+    variable = contract.options.variable_length
+    size = min(_SHORT_BATCH if variable else _BATCH, -(-count // len(contract.directions)))
     for batch, start in enumerate(range(0, count, size)):
         decode, rows = contract.directions[batch % len(contract.directions)], min(size, count - start)
-        symbols, erased = words.received(rows) if decode else (words.messages(rows), None)
+        lacking = int(rng.integers(contract.code._frame.k)) if variable and batch % 2 else 0
+        symbols, erased = (
+            words.received(rows, lacking=lacking) if decode else (words.messages(rows, lacking), None)
+        )
         for place, word in enumerate(symbols):
             flags = erased[place] if erased is not None and contract.erasures else None
             expected = contract.expect(contract.beats(word, flags, decode)[0])

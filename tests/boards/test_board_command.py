@@ -181,6 +181,12 @@ def test_clock_divider(oscillator, highest, baud, divider):
         (["tinyfpga-bx", TINY], "with a UART"),
         (["", TINY], "`agcodec list`"),
         (["icebreaker", TINY, "--core", "codec", "--core", "encoder"], "not both"),
+        (["icebreaker", TINY, "--symbols-per-clock", "2"], "no --symbols-per-clock: its serial link"),
+        (["icebreaker", TINY, "--id-bits", "2"], "no --id-bits"),
+        *(
+            (["icebreaker", TINY, flag], f"no {flag}")
+            for flag in ("--cut-through", "--corrections", "--asic", "--aresetn")
+        ),
         (["icebreaker", TINY, "--clocks-per-symbol", "0"], "1 or more"),
         (["icebreaker", TINY, "--baud", "0"], "positive"),
         (["icebreaker", TINY, "--baud", "3000000"], "lower --baud"),

@@ -22,7 +22,19 @@ PAIR = ("encoder", "decoder")
 SMALL = "paper-hermitian"
 BYTES = "rs:q=256,n=10,k=6"
 slow = pytest.mark.slow
+FRAMES = "rs:q=256,n=9,k=4,puncture=1,order=parity-first,interleave=2"
+SHORT = (FRAMES, PAIR, CoreOptions(erasures=True, variable_length=True))
 DESIGNS = [
+    SHORT,
+    pytest.param(
+        (
+            "rs:q=8,n=7,k=2,puncture=1,order=reversed,interleave=9",
+            ("codec",),
+            CoreOptions(systematic=False, output="codeword"),
+        ),
+        marks=slow,
+    ),
+    pytest.param((BYTES, PAIR, CoreOptions(output="codeword", variable_length=True)), marks=slow),
     (SMALL, PAIR, CoreOptions()),
     (BYTES, ("codec",), CoreOptions(erasures=True, systematic=False, output="codeword")),
     pytest.param((BYTES, PAIR, CoreOptions(output="codeword", clocks_per_symbol=4)), marks=slow),
@@ -75,7 +87,7 @@ def noisy_words(code, options, count):
     messages[1] = 0x7D % code.q
     words = code.encode(messages, options.systematic)
     for index, word in enumerate(words):
-        places = rng.permutation(code.n)[: index % (code.t + 3)]
+        places = rng.permutation(code.n)[: index % (code.t + 3) * code._frame.interleave]
         word[places] = (word[places] + rng.integers(1, code.q, len(places))) % code.q
     return messages, words, (rng.random(words.shape) < 0.1) if options.erasures else None
 
@@ -109,7 +121,8 @@ def test_the_host_runs_the_self_test_between_words(program, design):
             runs = (board.self_test(0.02 * 2**doublings) for doublings in range(10))
             counts = next(counts for counts in runs if counts.words > code.t)
             assert counts.passed
-            assert counts.corrections == sum(code.t - word % (code.t + 1) for word in range(counts.words))
+            errors = sum(code.t - word % (code.t + 1) for word in range(counts.words))
+            assert counts.corrections == errors * code._frame.interleave
             got = board.decode(words, systematic=options.systematic)
             assert np.array_equal(got.message, code.decode(words, systematic=options.systematic).message)
 
@@ -249,6 +262,61 @@ def test_frames_are_as_the_manual_says(bench):
     Board(code, bench.port, timeout=10).close()
 
 
+def test_short_words_agree_with_the_model(program):
+    code, rng = agcodec.load(FRAMES), np.random.default_rng(2)
+    with powered(program(*SHORT)) as bench, Board(code, bench.port, timeout=10) as board:
+        for length in (2, 6):
+            messages = rng.integers(code.q, size=(6, length))
+            words = board.encode(messages, variable_length=True)
+            assert np.array_equal(words, code.encode(messages, variable_length=True))
+            words ^= rng.random(words.shape) < 0.3
+            batch = words, rng.random(words.shape) < 0.1, True, True
+            got, wanted = board.decode(*batch), code.decode(*batch)
+            assert wanted.word_failed.any() and wanted.errors.any()
+            for name, value in vars(wanted).items():
+                assert np.array_equal(vars(got)[name], value), name
+        with pytest.raises(ValueError, match="in steps of 2"):
+            board.encode([1, 2, 3], variable_length=True)
+
+
+def test_version_2_is_as_the_manual_says(program):
+    code, refusal = agcodec.load(FRAMES), by_the_manual(0)
+
+    def wide(symbols):
+        return [byte for symbol in symbols for byte in int(symbol).to_bytes(2)]
+
+    word = code.encode([5, 6], variable_length=True)
+    # Word 1 has more erasures than checks, and word 0 one error.
+    received = word | np.arange(len(word)) % 2 << 8
+    received[0] ^= 1
+    later = {"latency": None, "rate": "guaranteed", "variable_length": True}
+    identity = [2, code._description.spec, digest(code), PAIR, True, True, "message", 1, later]
+    exchanges = [
+        (by_the_manual(1), by_the_manual(1, *json.dumps(identity, separators=(",", ":")).encode())),
+        (by_the_manual(2, *wide([5, 6])), by_the_manual(2, *wide(word), 0, 0, 0)),
+        (by_the_manual(3, *wide(received)), by_the_manual(3, *wide([5, 6]), 0, 1 << 2 | 1, 0b10)),
+        (by_the_manual(2, 0, 0), by_the_manual(2, *wide([0] * len(word)), 0, 2, 0)),
+        (by_the_manual(2), refusal),
+        (by_the_manual(2, 0, 0, 0), refusal),
+        (by_the_manual(2, *wide([0] * (code.k + 1))), refusal),
+        (by_the_manual(3, *wide([0] * (code.n + 1))), refusal),
+        (by_the_manual(4, 0, 0), refusal),
+    ]
+    with powered(program(*SHORT)) as bench, serial.Serial(bench.port, timeout=10) as port:
+        for request, reply in exchanges:
+            port.write(request)
+            assert port.read(len(reply)) == reply
+
+
+def test_a_board_without_frames_or_later_options_keeps_version_1():
+    code = agcodec.load(BYTES)
+    first = bytes(Identity.of(code, PAIR, CoreOptions(True, False, "codeword", 4)))
+    assert json.loads(first) == [1, code._description.spec, digest(code), [*PAIR], True, False, "codeword", 4]
+    for options in (CoreOptions(latency=99), CoreOptions(rate="typical"), CoreOptions(variable_length=True)):
+        identity = Identity.parse(bytes(Identity.of(code, PAIR, options)))
+        assert (identity.version, identity.options) == (2, options)
+
+
 def test_the_host_frames_every_byte_value():
     assert crc(b"123456789") == 0x29B1
     for body in ([a, b] for a in range(256) for b in (0x5D, 0x5E, 0x7D, 0x7E)):
@@ -275,6 +343,8 @@ def test_requests_that_the_board_cannot_serve_are_refused(bench):
             board.decode([0] * code.n, erasures=[True] * code.n)
         with pytest.raises(ValueError, match="systematic=True"):
             board.encode([0] * code.k, systematic=False)
+        with pytest.raises(ValueError, match="--variable-length"):
+            board.encode([0], variable_length=True)
         with pytest.raises(ValueError, match="outside GF"):
             board.encode([9] * code.k)
         with pytest.raises(RuntimeError, match="in use"):
@@ -308,6 +378,9 @@ def test_a_code_is_known_by_what_it_is_and_not_by_its_spec():
     others = ["rs:q=256,n=20,k=10", rs, f"{rs},first_root=1", f"{rs},root_step=11", f"{rs},basis=ccsds-dual"]
     others += ["cyclic2d:q=8,zeros=[[0,0],[1,0]]", "cyclic2d:q=8,zeros=[[0,0],[0,1]]"]
     others += ["cyclic2d:q=8,zeros=[[1,1],[2,1]]", "hermitian:q=16,m=21", "hermitian:q=16,m=22"]
+    frames = ["interleave=2", "order=reversed", "order=parity-first", "puncture=1", "puncture=[0]"]
+    others += [f"{rs},{key}" for key in (*frames, "extended=true")]
+    others += ["hermitian:q=16,t=3", "hermitian:q=16,t=3,improved=true", "hcrs:q=4,m=3,dimensions=3"]
     assert len({of(spec) for spec in others}) == len(others)
 
 

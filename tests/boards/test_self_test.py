@@ -82,7 +82,9 @@ def test_a_decoder_that_corrects_too_few_errors_fails(kinds):
     assert leds(CoreOptions(output="codeword"), lambda decoder: weaker, kinds) == [DARK, FAILED]
 
 
-@pytest.mark.parametrize("spec", ["paper-hermitian", "rs:q=16,n=15,k=5", "rs:q=4,n=3,k=2"])
+@pytest.mark.parametrize(
+    "spec", ["paper-hermitian", "rs:q=16,n=15,k=5", "rs:q=4,n=3,k=2", "rs:q=8,n=7,k=3,interleave=3"]
+)
 def test_words_get_their_number_of_errors_everywhere(spec):
     code, count = agcodec.load(spec), 120
     m = Module()
@@ -100,6 +102,8 @@ def test_words_get_their_number_of_errors_everywhere(spec):
 
     simulate(m, collect)
     sent, received = np.array(symbols[: count * code.n]).T.reshape(2, count, code.n)
-    assert (sent != received).sum(axis=1).tolist() == [code.t - word % (code.t + 1) for word in range(count)]
+    depth = code._frame.interleave
+    errors = (sent != received).reshape(count, -1, depth).sum(axis=1)
+    assert errors.tolist() == [[code.t - word % (code.t + 1)] * depth for word in range(count)]
     assert (sent != received).any(axis=0).all() == (code.t > 0)
     assert set(sent.flat) == set(received.flat) == set(range(code.q))
