@@ -47,6 +47,8 @@ class Generated:
     verilog: str
     luts: float
     block_rams: int
+    floor: int | None = None
+    """At run-time length, the clocks that a word takes however short it is."""
 
     @property
     def contract(self) -> Contract:
@@ -130,6 +132,14 @@ def timing(cores: Mapping[str, Generated]) -> Iterator[str]:
         + (", and the codec's are those of its slower direction" if "codec" in cores else "")
         + ". Words leave in the order they came, each without waiting for the next to go in."
     )
+    for kind, core in cores.items():
+        if core.floor == core.stimulus.promise.clocks_per_word:
+            yield (
+                f"In the {kind} a short word takes {core.floor} clocks too. The symbols that it lacks keep "
+                "their time, so its first beat may come later than the latency says, or its output may pause."
+            )
+        elif core.floor:
+            yield f"In the {kind} a codeword of L symbols takes L clocks, and at least {core.floor}."
     if any(core.stimulus.never_waits for core in cores.values()):
         yield (
             "The decoder serves a source that cannot wait. It keeps `s_axis_tready` high, whatever gaps the "

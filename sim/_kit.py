@@ -61,7 +61,13 @@ def kit(code: Code, kinds: Sequence[str], options: CoreOptions, name: str) -> di
         for kind, core in cores.items()
     }
     generated = {
-        kind: Generated(stimuli[kind], files[f"{name}_{kind}.v"], core._plan.luts, core._plan.block_rams)
+        kind: Generated(
+            stimuli[kind],
+            files[f"{name}_{kind}.v"],
+            core._plan.luts,
+            core._plan.block_rams,
+            core.floor if options.variable_length else None,
+        )
         for kind, core in cores.items()
     }
     summary = {

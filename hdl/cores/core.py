@@ -33,7 +33,7 @@ class Core(wiring.Component):
 
     @property
     def floor(self) -> int:
-        """With `variable_length`, a word of L symbols takes L clocks, and at least so many.
+        """With `variable_length`, a codeword of L beats takes L clocks, and at least so many.
 
         It is `clocks_per_word` in a core that is no faster for short words.
         """

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import agcodec
+from agcodec._cli import main
 from agcodec.hdl import Decoder, Encoder
 from agcodec.hdl.cores import describe
 from agcodec.hdl.options import CoreOptions
@@ -66,6 +67,12 @@ def test_short_reed_solomon_words_take_the_floor(kind, icarus):
     assert floor < 12
     options = CoreOptions(variable_length=True)
     assert f"at least {floor}" in describe(bench.contract.code, kind, options)[0]
+
+
+def test_the_datasheet_states_the_floor(tmp_path):
+    command = ["generate", "rs:q=8,n=7,k=5", "-o", str(tmp_path), "--name", "x", "--core", "encoder"]
+    assert main([*command, "--variable-length"]) == 0
+    assert "takes L clocks, and at least 3." in (tmp_path / "x.md").read_text()
 
 
 @pytest.mark.parametrize("core", [Encoder, Decoder])
