@@ -380,7 +380,7 @@ def test_a_code_is_known_by_what_it_is_and_not_by_its_spec():
     others += ["cyclic2d:q=8,zeros=[[1,1],[2,1]]", "hermitian:q=16,m=21", "hermitian:q=16,m=22"]
     frames = ["interleave=2", "order=reversed", "order=parity-first", "puncture=1", "puncture=[0]"]
     others += [f"{rs},{key}" for key in (*frames, "extended=true")]
-    others += ["hermitian:q=16,t=3", "hermitian:q=16,t=3,improved=true", "hcrs:q=4,m=3,dimensions=3"]
+    others += ["hermitian:q=16,t=2", "hermitian:q=16,t=2,improved=true", "hcrs:q=4,m=3,dimensions=3"]
     assert len({of(spec) for spec in others}) == len(others)
 
 
