@@ -86,7 +86,10 @@ class Reading:
         self.order, self.beats = order, order.size // order.shape[-1]
         check_rate(self.beats, interval)
         layouts = {name: Layout.of(source.order, order, source.width) for name, source in sources.items()}
-        needed = {name: int(layouts[name].reads.beat.min()) if name in late else 0 for name in sources}
+        needed = {
+            name: int(layouts[name].reads.beat.min()) if name in late and layouts[name].size else 0
+            for name in sources
+        }
         follows = {
             name: follow and not source.steady and name not in late for name, source in sources.items()
         }

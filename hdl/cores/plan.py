@@ -174,7 +174,7 @@ def choose(plans: Iterable[CorePlan], options: CoreOptions) -> CorePlan:
     """The smallest within the latency. If none is asked for, a little area may buy much time."""
     plans, latency = list(plans), options.latency
     if not plans:
-        raise ValueError("no hardware reaches this rate for this code; allow more clocks a symbol")
+        raise ValueError("this rate is out of reach for this code; allow more clocks a symbol")
     fitting = [plan for plan in plans if plan.luts <= MAX_LUTS]
     if not fitting:
         raise ValueError(
@@ -186,7 +186,7 @@ def choose(plans: Iterable[CorePlan], options: CoreOptions) -> CorePlan:
     least = min(plan.latency for plan in fitting)
     if least > latency:
         raise ValueError(
-            f"no hardware has a latency of {latency} clocks with these options; the least is {least}"
+            f"a latency of {latency} clocks is out of reach with these options; the least is {least}"
         )
     return min(
         (plan for plan in fitting if plan.latency <= latency), key=lambda plan: (plan.area, plan.latency)

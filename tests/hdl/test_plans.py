@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
@@ -93,3 +94,18 @@ def test_planning_does_not_import_amaranth():
         "sys.exit('amaranth' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_an_encoder_whose_parity_is_all_punctured_has_a_plan():
+    assert plan("rs:q=8,n=7,k=5,puncture=2", "encoder").clocks_per_word == 5
+
+
+@pytest.mark.slow
+def test_the_slowest_rate_and_a_hopeless_size_are_planned_without_listing_every_clock():
+    tracemalloc.start()
+    assert plan("hermitian-4096", erasures=True, clocks_per_symbol=1024).luts < 20_000
+    with pytest.raises(ValueError, match="allow more clocks a symbol"):
+        plan("hcrs:q=89,t=100", erasures=True, clocks_per_symbol=16)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1e9
