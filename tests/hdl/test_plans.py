@@ -8,6 +8,7 @@ import tracemalloc
 import pytest
 
 import agcodec
+from agcodec.hdl.bms.parallel.plan import parallel_plans
 from agcodec.hdl.cores import describe
 from agcodec.hdl.cores.dataflows import plan_core
 from agcodec.hdl.options import CoreOptions
@@ -109,3 +110,7 @@ def test_the_slowest_rate_and_a_hopeless_size_are_planned_without_listing_every_
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1e9
+
+
+def test_the_parallel_engine_serves_only_the_plane():
+    assert not parallel_plans(agcodec.load("hcrs:q=4,dimensions=3,m=4")._description, False, 27)

@@ -277,6 +277,9 @@ def _candidates(problem: Problem, interval: int) -> Iterator[ParallelPlan]:
 
 def parallel_plans(code: Description, erasures: bool, interval: int) -> Iterable[EnginePlan]:
     """Engines for a word every `interval` clocks, from the smallest to the quickest."""
+    if code.curve.dimensions > 2:
+        # Only in the plane does each row's partner move on by one lane a step.
+        return []
     problem = problem_of(code, erasures)
     if (
         not problem.errors + problem.most_erasures

@@ -5,7 +5,7 @@ import pytest
 from dataflows import run
 
 import agcodec
-from agcodec.hdl import BMS, DFT, LFSR
+from agcodec.hdl import BMS, DFT, LFSR, Decoder
 
 CODES = [
     "hermitian:q=4,m=4",
@@ -48,3 +48,10 @@ def test_with_bms_they_give_the_errors(spec):
 def test_positions_that_the_syndromes_cannot_serve_are_refused(positions, cause):
     with pytest.raises(ValueError, match=cause):
         LFSR(agcodec.load("hermitian:q=4,m=4"), positions)
+
+
+def test_a_decoder_in_three_dimensions_corrects_its_errors():
+    code = agcodec.load("hcrs:q=3,dimensions=3,m=3")
+    message = np.arange(code.k) % 3
+    received = np.tile(code.encode(message), (code.n, 1)) + np.eye(code.n, dtype=int)
+    assert (run(Decoder(code, clocks_per_symbol=8), received % 3) == message).all()
