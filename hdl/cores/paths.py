@@ -23,6 +23,7 @@ from ..buffer.plan import BufferPlan, arranged
 from ..dataflow.plan import in_copies
 from ..dft.lines import Inverse, Lines, Transform, forward_transforms, inverses
 from ..dft.plan import Folding, transform_plans, transformed
+from ..frames.plan import ConstantFlags
 from ..lfsr.plan import extension, runs
 from ..lfsr.recurrence import Recurrence
 from ..search import area, ends_of, feasible, frontier
@@ -156,12 +157,14 @@ def error_words(decoding: Decoding, symbols: Block, flags: Block | None, interva
         )
 
     def located(engine: EnginePlan, syndromes: Block, flags: Block | None, interval: int) -> Block:
-        if flags and engine.flags is not None and engine.flags_are_spectrum:
-            flags = flags_spectrum(
-                flags, tuple(np.unique(engine.flags[engine.flags >= 0]).tolist()), interval
-            )
-            if flags is None:
-                raise TooSlow("the spectrum of the flags")
+        if flags and engine.flags is not None:
+            cells = np.unique(engine.flags[engine.flags >= 0])
+            if isinstance(flags, ConstantFlags):
+                flags = flags.from_table(cells, engine.flags_are_spectrum, interval)
+            elif engine.flags_are_spectrum:
+                flags = flags_spectrum(flags, tuple(cells.tolist()), interval)
+                if flags is None:
+                    raise TooSlow("the spectrum of the flags")
         return bms(code, engine, PartPlan("known_cells", syndromes), flags, interval, decoding.typical)
 
     @cache

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ...model.description import Description
-from ...model.field import Array
+from ...model.field import Array, Field
 from ...model.frames import Frame
+from ...model.ops.transform import transform
 from ..block import BLANK, Block, Schedule, in_beats
 from ..buffer.plan import BufferPlan
 from ..options import CoreOptions
 from ..stream.plan import FramerPlan, PartPlan, Ports
-from ..target import bits, ceil_div, element_width
+from ..target import bits, ceil_div, element_width, rom_cost
 from .length.plan import AlignerPlan, Gap, GuardPlan, MeterPlan
 
 
@@ -76,13 +77,14 @@ class Framing:
         return words if self.words == 1 else GatherPlan(f"{name}_frames", words, self)
 
     def erased(self, symbols: Block, flags: Block | None) -> Block | None:
-        """The flags, with those of the punctured symbols set."""
+        """The flags, with those of the punctured symbols set; if there are no others, `ConstantFlags`."""
         if not self.punctured:
             return flags
-        source = flags or PartPlan("no_flags", symbols, width=1, cells=[])
-        order = in_beats(np.arange(self.code.n), ceil_div(self.code.n, self.word_interval))
-        return PuncturePlan(
-            BufferPlan("flags_buffer", {"i": source}, order, self.word_interval), self.punctured
+        if not flags:
+            return ConstantFlags(self.code, symbols, self.punctured)
+        positions = np.arange(self.code.n)
+        return _with_constants(
+            self.code, flags, positions, np.isin(positions, self.punctured), self.word_interval
         )
 
 
@@ -91,15 +93,38 @@ def on_the_wire(name: str, frames: Block, cells: Array) -> Block:
     return PartPlan(name, frames, context=frames.output.context, cells=cells)
 
 
+class ConstantFlags(PartPlan):
+    """The flags of words whose only erasures are the punctured symbols. The link carries just their pace."""
+
+    def __init__(self, code: Description, symbols: Block, punctured: list[int]) -> None:
+        super().__init__("word_pace", symbols, cells=[])
+        self._code, self._punctured = code, punctured
+
+    def from_table(self, cells: Array, spectrum: bool, interval: int) -> Block:
+        """The flags at these positions, or these cells of their spectrum, which then takes no DFT."""
+        code = self._code
+        if not spectrum:
+            pace = PartPlan("no_flags", self, width=1)
+            return _with_constants(code, pace, cells, np.isin(cells, self._punctured), interval)
+        ones = code.field.array(np.isin(np.arange(code.n), self._punctured)[:, None])
+        return _with_constants(code, self, cells, transform(code.points, ones, cells)[:, 0], interval)
+
+
+def _with_constants(code: Description, source: Block, cells: Array, values: Array, interval: int) -> Block:
+    lanes = ceil_div(len(cells), interval)
+    buffer = BufferPlan("flags_buffer", {"i": source}, in_beats(cells, lanes), interval)
+    return PuncturePlan(code.field, buffer, in_beats(values.astype(np.int64), lanes).clip(0))
+
+
 class PuncturePlan(Block):
-    """Sets the erasure flags of these positions."""
+    """Sets the bits of a constant element in each cell. `values` is shaped like the link's order."""
 
     name = "punctured_flags"
 
-    def __init__(self, flags: Block, positions: list[int]) -> None:
-        self.inputs, self.output = {"i": flags}, flags.output.later(1)
-        self.erased = np.isin(flags.output.order, positions)
-        self.luts = 2 * bits(flags.output.beats) + 2 * flags.output.lanes
+    def __init__(self, field: Field, flags: Block, values: Array) -> None:
+        self.field, self.values, given = field, values, flags.output
+        self.inputs, self.output = {"i": flags}, given.later(1)
+        self.luts = 2 * bits(given.beats) + given.lanes * (1 + rom_cost(min(given.beats, 64), given.width)[0])
 
     def build(self) -> Any:
         from .puncture import Puncture
@@ -107,7 +132,7 @@ class PuncturePlan(Block):
         return Puncture(self)
 
     def summary(self) -> str:
-        return f"{self.erased.sum()} symbols"
+        return ""
 
 
 class SplitPlan(BufferPlan):

@@ -34,7 +34,7 @@ class Trimmer(wiring.Component):
 
         # One beat is held, so that it can take lanes from the next. The flags below are the held beat's.
         held, holding = Signal(i.payload.shape(), name="held", reset_less=True), Signal(name="holding")
-        in_gap, closes = Signal(name="in_gap"), Signal(name="closes")
+        in_gap, closes = Const(0) if gap.start is None else Signal(name="in_gap"), Signal(name="closes")
         early = logic.wire(holding & closes & ~held.last, "closes_early")
         load = logic.wire(advance & i.valid & ~early, "load")
         first = Signal(init=1, name="first")
