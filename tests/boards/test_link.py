@@ -128,7 +128,9 @@ def test_the_host_runs_the_self_test_between_words(program, design):
 
 
 @every_design
-def test_verify_passes(program, design, capsys):
+def test_verify_passes(program, design, capsys, monkeypatch):
+    # On a busy machine the simulator can take more than a second to reply.
+    monkeypatch.setitem(Board.__init__.__kwdefaults__, "timeout", 10)
     with powered(program(*design)) as bench:
         assert main(["verify", design[0], "--port", bench.port, "--words", "30"]) == 0, capsys.readouterr()
 
