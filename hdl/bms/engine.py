@@ -26,7 +26,7 @@ class BasisOrder:
 class EnginePlan(Protocol):
     """One engine. A core takes as many copies as its rate needs.
 
-    Its component has the links `syndromes` in and `o` out, and with erasures `flags` in. A word is
+    Its component has the links `syndromes` in and `o` out, and `flags` in if it takes any. A word is
     claimed on both inputs independently. The times hold if each input has no gaps and starts
     `LEAD` to `LEAD + 1` clocks after its claim, and if both end together; an input that is early
     waits in the engine or in front of it.

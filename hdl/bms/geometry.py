@@ -49,15 +49,15 @@ class Geometry:
     """The lanes and the steps that every correctable word can do with."""
 
     code: Description
-    erasures: bool
+    most_erasures: int
 
     @property
     def curve(self) -> Curve:
         return self.code.curve
 
     @property
-    def most_erasures(self) -> int:
-        return self.code.d - 1 if self.erasures else 0
+    def erasures(self) -> bool:
+        return self.most_erasures > 0
 
     def most_errors(self, erasures: int = 0) -> int:
         return (self.code.d - 1 - erasures) // 2
@@ -68,7 +68,7 @@ class Geometry:
 
     @cached_property
     def _widest(self) -> Array:
-        return self.curve.widest_footprint(max(self.most_errors(), self.most_erasures))
+        return self.curve.widest_footprint(self.most_errors(self.most_erasures) + self.most_erasures)
 
     @cached_property
     def rows(self) -> Array:

@@ -42,9 +42,12 @@ class EngineBlock(Block):
         return self.engine.summary()
 
 
-def engines(code: Description, erasures: bool, interval: int, typical: bool) -> Iterator[EnginePlan]:
-    yield from parallel_plans(code, erasures, interval)
-    yield from sequenced_plans(code, erasures, interval, typical)
+def engines(
+    code: Description, erasures: bool, interval: int, typical: bool, punctured: tuple[int, ...] = ()
+) -> Iterator[EnginePlan]:
+    """With `erasures` any symbols may be flagged. Without, the `punctured` positions alone are erased."""
+    yield from parallel_plans(code, erasures, interval, () if erasures else punctured)
+    yield from sequenced_plans(code, code.d - 1 if erasures else len(punctured), interval, typical)
 
 
 def bms(

@@ -125,7 +125,8 @@ def _decoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
         )
     # The closed form does not fold all the way, so at a low enough rate the paper's path is the smaller.
     if not found or options.clocks_per_symbol > 1:
-        found += _judged(framing, paths.Decoding(code, options.rate == "typical"), symbols, flags)
+        decoding = paths.Decoding(code, tuple(framing.punctured), options.rate == "typical")
+        found += _judged(framing, decoding, symbols, flags)
     for errors in found:
         spare = int(options.rate == "typical")
         for terms in _decodings(framing, options, word, symbols, framing.guarded(errors, lengths, spare)):
@@ -146,7 +147,7 @@ def _judged(framing: Framing, decoding: paths.Decoding, symbols: Block, flags: B
     """The error words of the paper's path, with their verdicts."""
     code, interval = framing.code, framing.word_interval
     found: list[Block] = []
-    for errors in paths.error_words(decoding, symbols, framing.erased(symbols, flags), interval):
+    for errors in paths.error_words(decoding, symbols, framing.erased(flags), interval):
         cells = np.setdiff1d(np.arange(errors.output.order.max() + 1), framing.punctured)
         sent = PartPlan("errors_on_the_wire", errors, cells=cells, numbers=cells)
         verdict = VerdictPlan(
@@ -200,7 +201,9 @@ def _codecs(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
     symbols, flags = framing.split(PartPlan("word_and_mode", received, context=["decode"] * shared), code.n)
     decoded = frame.message_length if options.output == "message" else None
 
-    decoding = paths.Decoding(code, parity_basis=code.parity_basis if shared else None)
+    decoding = paths.Decoding(
+        code, tuple(framing.punctured), parity_basis=code.parity_basis if shared else None
+    )
     encodings: list[dict[str, Term]] = []
     if not shared:
         alone = framing.split(message, code.k)[0]

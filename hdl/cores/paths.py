@@ -23,7 +23,7 @@ from ..buffer.plan import BufferPlan, arranged
 from ..dataflow.plan import in_copies
 from ..dft.lines import Inverse, Lines, Transform, forward_transforms, inverses
 from ..dft.plan import Folding, transform_plans, transformed
-from ..frames.plan import ConstantFlags
+from ..frames.plan import with_punctured
 from ..lfsr.plan import extension, runs
 from ..lfsr.recurrence import Recurrence
 from ..search import area, ends_of, feasible, frontier
@@ -130,6 +130,7 @@ def codewords(code: Description, message: Block, interval: int) -> list[Block]:
 @dataclass(frozen=True)
 class Decoding:
     code: Description
+    punctured: tuple[int, ...]
     typical: bool = False
     parity_basis: Basis | None = None
     """In a codec, what the LFSR uses in place of the errors' basis when the context says to encode."""
@@ -157,14 +158,14 @@ def error_words(decoding: Decoding, symbols: Block, flags: Block | None, interva
         )
 
     def located(engine: EnginePlan, syndromes: Block, flags: Block | None, interval: int) -> Block:
-        if flags and engine.flags is not None:
+        if engine.flags is not None and not flags:
+            pace = PartPlan("word_pace", syndromes, width=1, cells=[])
+            flags = with_punctured(code, pace, decoding.punctured, interval)
+        elif engine.flags is not None and engine.flags_are_spectrum:
             cells = np.unique(engine.flags[engine.flags >= 0])
-            if isinstance(flags, ConstantFlags):
-                flags = flags.from_table(cells, engine.flags_are_spectrum, interval)
-            elif engine.flags_are_spectrum:
-                flags = flags_spectrum(flags, tuple(cells.tolist()), interval)
-                if flags is None:
-                    raise TooSlow("the spectrum of the flags")
+            flags = flags_spectrum(flags, tuple(cells.tolist()), interval)
+            if flags is None:
+                raise TooSlow("the spectrum of the flags")
         return bms(code, engine, PartPlan("known_cells", syndromes), flags, interval, decoding.typical)
 
     @cache
@@ -174,7 +175,7 @@ def error_words(decoding: Decoding, symbols: Block, flags: Block | None, interva
     def body(
         interval: int, syndromes: Block, flags: Block | None = None, direct: Block | None = None
     ) -> list[Block]:
-        options = engines(code, flags is not None, interval, decoding.typical)
+        options = engines(code, flags is not None, interval, decoding.typical, decoding.punctured)
         bases = frontier(feasible(located, options, filter(None, (syndromes, direct)), [flags], [interval]))
         starts = [(syndromes, basis, partial(recurrence, engine_of(basis).engine)) for basis in bases]
         return extended_and_inverted(starts, decoding.inverses, interval)

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...model.description import Description
-from ...model.field import Array, Field
+from ...model.field import Array
 from ...model.frames import Frame
-from ...model.ops.transform import transform
 from ..block import BLANK, Block, Schedule, in_beats
 from ..buffer.plan import BufferPlan
 from ..options import CoreOptions
 from ..stream.plan import FramerPlan, PartPlan, Ports
-from ..target import bits, ceil_div, element_width, rom_cost
+from ..target import bits, ceil_div, element_width
 from .length.plan import AlignerPlan, Gap, GuardPlan, MeterPlan
 
 
@@ -76,16 +75,11 @@ class Framing:
         words = PartPlan(f"{name}_words", words, context=status, cells=np.arange(self.code.n))
         return words if self.words == 1 else GatherPlan(f"{name}_frames", words, self)
 
-    def erased(self, symbols: Block, flags: Block | None) -> Block | None:
-        """The flags, with those of the punctured symbols set; if there are no others, `ConstantFlags`."""
-        if not self.punctured:
+    def erased(self, flags: Block | None) -> Block | None:
+        """The flags that come with a word, if any do, with those of the punctured symbols set."""
+        if not flags or not self.punctured:
             return flags
-        if not flags:
-            return ConstantFlags(self.code, symbols, self.punctured)
-        positions = np.arange(self.code.n)
-        return _with_constants(
-            self.code, flags, positions, np.isin(positions, self.punctured), self.word_interval
-        )
+        return with_punctured(self.code, flags, self.punctured, self.word_interval)
 
 
 def on_the_wire(name: str, frames: Block, cells: Array) -> Block:
@@ -93,38 +87,21 @@ def on_the_wire(name: str, frames: Block, cells: Array) -> Block:
     return PartPlan(name, frames, context=frames.output.context, cells=cells)
 
 
-class ConstantFlags(PartPlan):
-    """The flags of words whose only erasures are the punctured symbols. The link carries just their pace."""
-
-    def __init__(self, code: Description, symbols: Block, punctured: list[int]) -> None:
-        super().__init__("word_pace", symbols, cells=[])
-        self._code, self._punctured = code, punctured
-
-    def from_table(self, cells: Array, spectrum: bool, interval: int) -> Block:
-        """The flags at these positions, or these cells of their spectrum, which then takes no DFT."""
-        code = self._code
-        if not spectrum:
-            pace = PartPlan("no_flags", self, width=1)
-            return _with_constants(code, pace, cells, np.isin(cells, self._punctured), interval)
-        ones = code.field.array(np.isin(np.arange(code.n), self._punctured)[:, None])
-        return _with_constants(code, self, cells, transform(code.points, ones, cells)[:, 0], interval)
-
-
-def _with_constants(code: Description, source: Block, cells: Array, values: Array, interval: int) -> Block:
-    lanes = ceil_div(len(cells), interval)
-    buffer = BufferPlan("flags_buffer", {"i": source}, in_beats(cells, lanes), interval)
-    return PuncturePlan(code.field, buffer, in_beats(values.astype(np.int64), lanes).clip(0))
+def with_punctured(code: Description, flags: Block, punctured: Sequence[int], interval: int) -> Block:
+    """The flags of all positions. A link without cells will do for `flags`, to give just the words' pace."""
+    order = in_beats(np.arange(code.n), ceil_div(code.n, interval))
+    return PuncturePlan(BufferPlan("flags_buffer", {"i": flags}, order, interval), punctured)
 
 
 class PuncturePlan(Block):
-    """Sets the bits of a constant element in each cell. `values` is shaped like the link's order."""
+    """Sets the erasure flags of these positions."""
 
     name = "punctured_flags"
 
-    def __init__(self, field: Field, flags: Block, values: Array) -> None:
-        self.field, self.values, given = field, values, flags.output
-        self.inputs, self.output = {"i": flags}, given.later(1)
-        self.luts = 2 * bits(given.beats) + given.lanes * (1 + rom_cost(min(given.beats, 64), given.width)[0])
+    def __init__(self, flags: Block, positions: Sequence[int]) -> None:
+        self.inputs, self.output = {"i": flags}, flags.output.later(1)
+        self.erased = np.isin(flags.output.order, positions)
+        self.luts = 2 * bits(flags.output.beats) + 2 * flags.output.lanes
 
     def build(self) -> Any:
         from .puncture import Puncture
@@ -132,7 +109,7 @@ class PuncturePlan(Block):
         return Puncture(self)
 
     def summary(self) -> str:
-        return ""
+        return f"{self.erased.sum()} symbols"
 
 
 class SplitPlan(BufferPlan):

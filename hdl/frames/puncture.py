@@ -7,7 +7,6 @@ from typing import Any
 from amaranth import Cat, Module
 from amaranth.lib import wiring
 
-from ..lib.arithmetic import Arithmetic
 from ..lib.counters import loop
 from ..lib.logic import Logic
 from ..lib.tables import lookup_all
@@ -16,22 +15,17 @@ from .plan import PuncturePlan
 
 
 class Puncture(wiring.Component):
-    """Marks the symbols that are never sent as erased, in the flags or in their spectrum."""
+    """Marks the symbols that are never sent as erased."""
 
     def __init__(self, plan: PuncturePlan) -> None:
         self._plan = plan
         super().__init__(ports_of(plan))
 
     def elaborate(self, platform: Any) -> Module:
-        plan, logic, i, o = self._plan, Logic(), self.i, self.o
-        erased = Arithmetic(logic, plan.field).pack(plan.values)
+        logic, i, o, erased = Logic(), self.i, self.o, self._plan.erased
         tables = {f"lane_{lane}_punctured": erased[..., lane] for lane in range(erased.shape[-1])}
         punctured = lookup_all(
-            logic,
-            tables,
-            loop(logic, "beat", erased.shape[:-1], i.valid).counters,
-            "punctured",
-            plan.output.width,
+            logic, tables, loop(logic, "beat", erased.shape[:-1], i.valid).counters, "punctured"
         )
         logic.m.d.comb += [
             *pass_credit(i, o),

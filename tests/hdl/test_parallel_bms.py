@@ -34,11 +34,11 @@ def packed(field, elements):
     return field.digits(elements) @ (1 << bits(field.p) * np.arange(field.degree))
 
 
-def planned(spec, fold, stride, jumps, erasures=False):
-    return ParallelPlan(Steps(problem_of(describe(spec), erasures), jumps), Folding(fold, stride))
+def planned(spec, fold, stride, jumps, erasures=False, punctured=()):
+    return ParallelPlan(Steps(problem_of(describe(spec), erasures, punctured), jumps), Folding(fold, stride))
 
 
-def corruptions(code, erasures, count, rng):
+def corruptions(code, erasures, count, rng, punctured=()):
     """Errors and erasure flags at the radius, packed into a fibre, a row or a line, or at random."""
     field, x, y = code.field, code.points.x, code.points.y
     errors, erased = field.zeros(code.n, count), field.zeros(code.n, count)
@@ -46,12 +46,14 @@ def corruptions(code, erasures, count, rng):
         at = rng.integers(code.n)
         line = field.add(y, field.mul(x, rng.integers(1, field.q)))
         near = [x == x[at], y == y[at], line == line[at], (x == x[at]) | (y == y[at]), x < 0][word % 5]
-        places = np.lexsort((rng.random(code.n), ~near))[: code.d - 1]
+        places = np.lexsort((rng.random(code.n), ~near))
+        places = places[~np.isin(places, punctured)]
         flagged = rng.integers(code.d) if erasures else 0
-        wrong = (code.d - 1 - flagged) // 2
+        wrong = (code.d - 1 - flagged - len(punctured)) // 2
         places = rng.permutation(places[: flagged + (rng.integers(wrong + 1) if word % 7 == 6 else wrong)])
         erased[places[:flagged], word] = 1
         errors[places, word] = rng.integers(np.arange(len(places)) >= flagged, field.q)
+        errors[list(punctured), word] = rng.integers(field.q, size=len(punctured))
     return errors, erased
 
 
@@ -180,7 +182,7 @@ def extended(plan, beats, syndromes):
 
 def check(plan, folder, words=18, simulator="icarus"):
     code, rng, timed = plan.problem.code, np.random.default_rng(1), words * 2 // 3
-    errors, erased = corruptions(code, plan.flags is not None, words, rng)
+    errors, erased = corruptions(code, plan.flags is not None, words, rng, plan.problem.punctured)
     hopeless = np.arange(words) % 11 == 1
     errors[:, hopeless] = rng.integers(code.field.q, size=(code.n, 1))
     erased[:, hopeless] = rng.integers(2, size=(code.n, hopeless.sum()))
@@ -229,6 +231,32 @@ def check(plan, folder, words=18, simulator="icarus"):
 )
 def test_the_basis_extends_the_syndromes_on_time(spec, fold, stride, jumps, erasures, tmp_path, icarus):
     check(planned(spec, fold, stride, jumps, erasures), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("spec", "fold", "stride", "punctured"),
+    [
+        ("hermitian-64", 2, 4, (62, 63)),
+        ("hermitian:q=9,m=11", 1, 3, (0, 4, 26)),
+        ("hcrs:q=5,m=5", 3, 1, (1, 2, 7, 15)),
+    ],
+)
+def test_a_word_starts_from_the_basis_of_the_punctured_points(
+    spec, fold, stride, punctured, tmp_path, icarus
+):
+    plan = planned(spec, fold, stride, 1, punctured=punctured)
+    assert plan.flags is None
+    check(plan, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("spec", ["hermitian-64", "hcrs:q=8,m=9", "curve:q=8,equation=y^4+y^2+y=x^7,m=22"])
+def test_many_words_with_random_punctured_points(spec, seed, tmp_path, verilator):
+    code, rng = describe(spec), np.random.default_rng(seed)
+    among = np.arange(code.n)[-code.d :] if seed % 2 else np.arange(code.n)
+    punctured = tuple(rng.permutation(among)[: 1 + seed * (code.d - 2) // 5].tolist())
+    check(parallel_plans(code, False, code.n, punctured)[0], tmp_path, 3000, "verilator")
 
 
 def test_the_vote_fills_holes_among_the_known_weights(tmp_path, icarus):

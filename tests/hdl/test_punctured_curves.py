@@ -1,4 +1,4 @@
-"""On a curve, the erasure flags of a punctured code are constants."""
+"""On a curve, the erased places of a punctured code are constants."""
 
 import pytest
 
@@ -9,20 +9,29 @@ from agcodec.sim._bench import Bench
 
 
 @pytest.mark.parametrize(
-    ("spec", "fold", "spectrum"),
+    ("spec", "fold", "parallel"),
     [
         ("hermitian:q=4,m=4,puncture=1", 1, True),
         pytest.param("hermitian:q=4,m=5,puncture=[0,2]", 16, False, marks=pytest.mark.slow),
         pytest.param("hermitian:q=9,m=9,puncture=2,shorten=12", 2, True, marks=pytest.mark.slow),
     ],
 )
-def test_the_flags_come_from_a_table(spec, fold, spectrum, icarus, monkeypatch):
-    if not spectrum:
-        monkeypatch.setattr("agcodec.hdl.bms.plan.parallel_plans", lambda *_: [])
+def test_either_engine_corrects_without_flags_on_the_wire(spec, fold, parallel, icarus, monkeypatch):
+    monkeypatch.setattr(
+        f"agcodec.hdl.bms.plan.{'sequenced' if parallel else 'parallel'}_plans", lambda *_: []
+    )
     code = agcodec.load(spec)
     with Bench(code, "decoder", CoreOptions(clocks_per_symbol=fold), "icarus") as bench:
-        plan = bench.core._plan
-        assert engine_of(plan.body).engine.flags_are_spectrum == spectrum
-        assert "flags_dft" not in [part.name for part in plan.parts]
+        assert (engine_of(bench.core._plan.body).engine.flags is None) == parallel
         words, _ = bench.stimulus().words.received(24)
         assert {0, 1, 4} <= set(bench.send(words)[1].tolist())
+
+
+@pytest.mark.parametrize("spec", ["hermitian-64", "hcrs-225"])
+def test_puncturing_costs_a_fraction_of_what_erasures_cost(spec):
+    def engine_luts(spec, **options):
+        plan = CoreOptions(**options).build(agcodec.load(spec), "decoder")._plan
+        return next(part.luts for part in plan.parts if part.name == "bms")
+
+    plain = engine_luts(spec)
+    assert engine_luts(f"{spec}:puncture=2") - plain < (engine_luts(spec, erasures=True) - plain) / 3

@@ -175,7 +175,7 @@ def assert_extends(code, order, taps, errors):
 
 def planned(spec, erasures, variant=-1):
     code = agcodec.load(spec)._description
-    return code, list(sequenced_plans(code, erasures, 1, True))[variant]
+    return code, list(sequenced_plans(code, erasures * (code.d - 1), 1, True))[variant]
 
 
 def noise(code, words):

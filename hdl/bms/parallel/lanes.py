@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from amaranth import Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -101,7 +101,8 @@ class _Step:
 
             grown = subtract(logic, span.at(clock), tau.at(clock))[0][: len(sigma)]
             grown, grows = loop.value(grown, clock, f"grown_sigma_{j}").at(update), self.grows[j].at(update)
-            sigma.load(Mux(self.control["first"].at(-1), 0, Mux(grows, grown, sigma.at(update))))
+            start = self.problem.start.sigma[j]
+            sigma.load(Mux(self.control["first"].at(-1), start, Mux(grows, grown, sigma.at(update))))
             next_tau[j] = Mux(grows, e_plus_1.at(update)[: len(tau)], next_tau[j])
         hand_on(self.plan, self.tau, next_tau, self.control)
         return live, votes
@@ -170,10 +171,11 @@ class _Step:
             [self.loop.held(part, ready).during(clock) for part in gf.multiples(quotient.during(ready))]
             for quotient in quotients
         ]
-        # In the first step f still holds the basis of the word before, and must count as having no taps.
+        # In the first step f still holds the basis of the word before, and gives way to the start.
         first = self.control["first"].during(clock)
         for (j, strand), tap in self.f.items():
-            logic.m.d.sync += tap.eq(Mux(first, 0, gf.scale(multiples[j], g[j, strand], f[j, strand])))
+            updated = gf.scale(multiples[j], g[j, strand], f[j, strand])
+            logic.m.d.sync += tap.eq(Mux(first, self._start_taps(j, strand, clock), updated))
 
         saved = {key: f[key] for key in self.plan.folding.strands(self.problem.support.saved_taps)}
         swaps = [logic.wire(self.grows[j].during(clock) & ~first, f"swaps_{j}") for j in self.lanes]
@@ -194,6 +196,18 @@ class _Step:
             cell = Mux(self._overflows(place, clock), overflowed, syndrome.at(clock))
             newest[place] = self.loop.value(cell, clock, f"newest_{place}")
         self.windows.shift(self.windows.taps, 0, newest, self.control)
+
+    def _start_taps(self, j: int, strand: int, clock: int) -> Value:
+        """A strand of the basis that a word starts from, in the slot that begins on this clock."""
+        taps, lags = self.problem.start.taps[j], self.plan.folding.lags(strand + 1)[strand]
+        values = [self.gf.const(taps.get(lag, 0)).value for lag in lags.tolist()]
+        if len(set(values)) == 1:
+            return Const(values[0], self.gf.width)
+        ones = (
+            [clock + at for at, value in enumerate(values) if value >> bit & 1]
+            for bit in range(self.gf.width)
+        )
+        return Cat(map(self.loop.on, ones))
 
     def _overflows(self, place: int, clock: int) -> Value:
         """Whether the leading product has a power of y of a or more. Its syndrome is then S′[w], which the

@@ -275,12 +275,14 @@ def _candidates(problem: Problem, interval: int) -> Iterator[ParallelPlan]:
                     yield ParallelPlan(steps, Folding(fold, stride), interval)
 
 
-def parallel_plans(code: Description, erasures: bool, interval: int) -> Iterable[EnginePlan]:
+def parallel_plans(
+    code: Description, erasures: bool, interval: int, punctured: tuple[int, ...] = ()
+) -> Iterable[EnginePlan]:
     """Engines for a word every `interval` clocks, from the smallest to the quickest."""
     if code.curve.dimensions > 2:
         # Only in the plane does each row's partner move on by one lane a step.
         return []
-    problem = problem_of(code, erasures)
+    problem = problem_of(code, erasures, punctured)
     if (
         not problem.errors + problem.most_erasures
         or sum(code.bounds(problem.most_erasures).leads) > _MOST_LAGS

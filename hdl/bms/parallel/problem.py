@@ -10,7 +10,8 @@ import numpy as np
 from ....model.curve import Curve
 from ....model.description import Description
 from ....model.field import Array
-from .support import MOST_TRACED_ERRORS, Support, bounded_support, traced_support
+from ....model.ops.basis import basis
+from .support import Start, Support, bounded_support, traced_support
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +59,22 @@ class Lifetimes:
 @dataclass(frozen=True, eq=False)
 class Problem:
     """With erasures BMS runs twice. The first run is on the spectrum of the erasure flags, all of it
-    known, and leaves the basis of the erased points. The main run starts from that basis."""
+    known, and leaves the basis of the erased points. The main run starts from that basis.
+
+    If only the `punctured` positions are ever erased, their basis is a constant, and there is no first run.
+    """
 
     code: Description
     erasures: bool
+    punctured: tuple[int, ...] = ()
 
     @property
     def errors(self) -> int:
-        return (self.code.d - 1) // 2
+        return (self.code.d - 1 - len(self.punctured)) // 2
 
     @property
     def most_erasures(self) -> int:
-        return self.code.d - 1 if self.erasures else 0
+        return self.code.d - 1 if self.erasures else len(self.punctured)
 
     def _last(self, points: int, new_points: int) -> int:
         """The code's weight at which BMS is done with so many points, of which some were not given to it."""
@@ -129,11 +134,26 @@ class Problem:
         return self.engine_weights(np.array(self.code.bounds(self.most_erasures).leads))
 
     @cached_property
+    def start(self) -> Start:
+        code = self.code
+        punctured = basis(code.points, np.isin(np.arange(code.n), self.punctured)[:, None], self.lanes)
+        leads = punctured.leads[:, 0]
+        taps = [
+            {
+                int(self.engine_weights(lead) - self.engine_weights(lead - lag)): int(tap)
+                for lag, tap in zip(lags, row, strict=True)
+                if tap
+            }
+            for lead, lags, row in zip(leads, punctured.lags, punctured.taps[..., 0], strict=True)
+        ]
+        return Start(tuple(code.curve.column(leads).tolist()), taps)
+
+    @cached_property
     def support(self) -> Support:
         last = self.engine_last(self._top)
-        if self.erasures or not 1 < self.errors <= MOST_TRACED_ERRORS:
-            return bounded_support(self.curve, self.leads, last, self.errors)
-        return traced_support(self.curve, self.lanes, last, self.errors, set(self.known.tolist()))
+        if self.erasures or not 1 < self.errors <= self.start.most_traced_errors:
+            return bounded_support(self.curve, self.start, self.leads, last, self.errors)
+        return traced_support(self.curve, self.start, last, self.errors, set(self.known.tolist()))
 
     @cached_property
     def curve_terms(self) -> list[tuple[int, int]]:
@@ -186,5 +206,5 @@ class Problem:
 
 
 @lru_cache(maxsize=8)
-def problem_of(code: Description, erasures: bool) -> Problem:
-    return Problem(code, erasures)
+def problem_of(code: Description, erasures: bool, punctured: tuple[int, ...] = ()) -> Problem:
+    return Problem(code, erasures, punctured)

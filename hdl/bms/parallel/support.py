@@ -15,8 +15,28 @@ import numpy as np
 from ....model.curve import Curve
 from ....model.field import Array
 
-MOST_TRACED_ERRORS = 8
-"""Beyond it there are too many footprints to follow each."""
+_Counts = tuple[int, ...]
+_Pairs = frozenset[tuple[int, int]]
+"""Lanes, each with the row that it meets."""
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The basis that every word starts from: that of the punctured points, which may be none."""
+
+    sigma: _Counts
+    taps: list[dict[int, int]]
+    """For each lane, the non-zero coefficients below the lead, by lag."""
+
+    @property
+    def mirrors(self) -> bool:
+        """Whether τ stays equal to σ. It does from an empty start: the syndromes' matrix is symmetric."""
+        return not any(self.sigma)
+
+    @property
+    def most_traced_errors(self) -> int:
+        """Beyond it there are too many footprints to follow each."""
+        return 8 if self.mirrors else 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +44,7 @@ class Support:
     """The arrays are booleans, indexed [weight of the step, lane, lag]. Lag 0 is the leading term."""
 
     curve: Curve
+    start: Start
     summed: Array
     """The tap of f_j may count in a discrepancy."""
     updated: Array
@@ -36,7 +57,10 @@ class Support:
     @cached_property
     def taps(self) -> Array:
         """Indexed [lane, lag]: whether f_j can ever have that tap."""
-        return np.asarray(self.updated.any(axis=0))
+        taps = np.asarray(self.updated.any(axis=0))
+        for lane, lags in enumerate(self.start.taps):
+            taps[lane, list(lags)] = True
+        return taps
 
     @cached_property
     def saved_taps(self) -> Array:
@@ -44,7 +68,7 @@ class Support:
         return np.asarray(self.saved.any(axis=0))
 
 
-def bounded_support(curve: Curve, leads: Array, last: int, errors: int) -> Support:
+def bounded_support(curve: Curve, start: Start, leads: Array, last: int, errors: int) -> Support:
     """Every term below each lane's largest lead, from the step at which its product is a monomial."""
     w, j, lag = np.ogrid[: last + 1, : len(leads), : leads.max() + 1]
     is_monomial = np.pad(curve.column(np.arange(max(last, leads.max()) + 1)) >= 0, (0, 1))
@@ -54,36 +78,37 @@ def bounded_support(curve: Curve, leads: Array, last: int, errors: int) -> Suppo
 
     k = (curve.row(w) - j) % curve.a
     terms = exists(w - curve.b * j) & exists(leads[j] - lag) & exists(w - curve.b * k - lag)
-    return Support(curve, terms & (lag > 0), terms & (lag > 0), terms, errors)
+    return Support(curve, start, terms & (lag > 0), terms & (lag > 0), terms, errors)
 
 
-def traced_support(curve: Curve, lanes: int, last: int, errors: int, known: set[int]) -> Support:
+def traced_support(curve: Curve, start: Start, last: int, errors: int, known: set[int]) -> Support:
     """BMS on sets of lags in place of polynomials, along every way in which a footprint can grow.
 
-    A set is the bits of an integer. Without erasures τ equals σ, as the matrix of syndromes is symmetric.
+    A set is the bits of an integer.
     """
-    a, b = curve.a, curve.b
+    a, b, lanes, mirrors = curve.a, curve.b, len(start.sigma), start.mirrors
     summed, updated, saved = ([[0] * lanes for _ in range(last + 1)] for _ in range(3))
-    # For each footprint σ, the sets of all f_j and then of all g_k.
-    states = {(0,) * lanes: [1] * lanes + [0] * lanes}
+    # For each σ and τ, the sets of all f_j and then of all g_k.
+    first = [sum(1 << lag for lag in (0, *taps)) for taps in start.taps]
+    states = {(start.sigma, (0,) * lanes): first + [0] * lanes}
     before, most_growth = 0, 0
     weights = curve.non_gaps(last)
     for w, row, column in np.stack([weights, curve.row(weights), curve.column(weights)], axis=1).tolist():
-        following: dict[tuple[int, ...], list[int]] = {}
-        for sigma, sets in states.items():
+        following: dict[tuple[_Counts, _Counts], list[int]] = {}
+        for (sigma, tau), sets in states.items():
             f, g = sets[:lanes], [lags << w - before for lags in sets[lanes:]]
-            repaired, votes = list(f), {}
+            repaired, votes = list(f), []
             for j in range(lanes):
                 k, room = (row - j) % a, column + 1 - b * (j > row) - sigma[j]
                 summed[w][j] |= f[j] & ~1 if room > 0 else 0
                 if room > 0 and k < lanes:
-                    if room <= sigma[k]:
+                    if room <= tau[k]:
                         repaired[j] |= g[k]
                         updated[w][j] |= g[k]
-                    elif j <= k:
-                        votes[j, k] = room - sigma[k]
-            for grown, pairs in _growths(sigma, list(votes.items()), errors):
-                if any(low < high for low, high in pairwise(grown)):
+                    elif j <= k or not mirrors:
+                        votes.append((frozenset([(j, k), *[(k, j)] * mirrors]), room - tau[k]))
+            for grown, pairs in _growths(sigma, tau, votes, errors):
+                if any(low < high for counts in grown for low, high in pairwise(counts)):
                     continue
                 after = repaired + g
                 for j, k in pairs:
@@ -92,27 +117,34 @@ def traced_support(curve: Curve, lanes: int, last: int, errors: int, known: set[
                     saved[w][j] |= f[j]
                 following[grown] = [x | y for x, y in zip(after, following.get(grown, after), strict=True)]
                 if w not in known:
-                    most_growth = max(most_growth, sum(grown) - sum(sigma))
+                    most_growth = max(most_growth, sum(grown[1]) - sum(tau))
         states, before = following, w
 
-    span = max(lags for step in updated for lags in step).bit_length()
+    span = max(lags for step in (first, *updated) for lags in step).bit_length()
     end = max(w for w, step in enumerate(updated) if any(step)) + 1
     arrays = (_booleans(sets[:end], span) for sets in (summed, updated, saved))
-    return Support(curve, next(arrays), next(arrays), next(arrays), most_growth)
+    return Support(curve, start, next(arrays), next(arrays), next(arrays), most_growth)
 
 
 def _growths(
-    sigma: tuple[int, ...], votes: list[tuple[tuple[int, int], int]], most: int
-) -> Iterator[tuple[tuple[int, ...], set[tuple[int, int]]]]:
-    """Each footprint of up to `most` monomials that a step can leave, with the (lane, row) that grew."""
+    sigma: _Counts, tau: _Counts, votes: list[tuple[_Pairs, int]], most: int
+) -> Iterator[tuple[tuple[_Counts, _Counts], _Pairs]]:
+    """Each σ and τ that a step can leave with up to `most` errors, and the pairs that grew.
+
+    `votes` has the pairs that can only grow together, with how much each would.
+    """
     if not votes:
-        yield sigma, set()
+        yield (sigma, tau), frozenset()
         return
-    (j, k), count = votes[0]
-    for rest, pairs in _growths(sigma, votes[1:], most):
+    together, count = votes[0]
+    for rest, pairs in _growths(sigma, tau, votes[1:], most):
         yield rest, pairs
-        if sum(rest) + count * len({j, k}) <= most:
-            yield tuple(s + count * (lane in (j, k)) for lane, s in enumerate(rest)), pairs | {(j, k), (k, j)}
+        if sum(rest[1]) + count * len(together) <= most:
+            leads, spans = map(list, rest)
+            for j, k in together:
+                leads[j] += count
+                spans[k] += count
+            yield (tuple(leads), tuple(spans)), pairs | together
 
 
 def _booleans(sets: list[list[int]], size: int) -> Array:

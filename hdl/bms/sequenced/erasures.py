@@ -26,7 +26,7 @@ from .window import monomial_layout
 
 
 class ErasedPoints(wiring.Component):
-    """Lists the first d − 1 erased positions, and on `fill` writes the next one's monomials to the window.
+    """Lists the erased positions, up to the radius. On `fill` the next one's monomials go to the window.
 
     `monomial.value` comes a clock after the rest of it.
     """

@@ -129,9 +129,9 @@ class SequencedPlan:
 
 
 @lru_cache(maxsize=16)
-def _variants(code: Description, erasures: bool) -> tuple[SequencedPlan, ...]:
+def _variants(code: Description, most_erasures: int) -> tuple[SequencedPlan, ...]:
     """The plain engine, and then one that spends logic to skip more and stop early."""
-    geometry = Geometry(code, erasures)
+    geometry = Geometry(code, most_erasures)
     if geometry.lanes > _MOST_LANES or code.curve.a * geometry.columns > _MOST_WINDOW_ROWS:
         return ()
     if len(geometry.steps) * geometry.lanes * geometry.columns > _MOST_WORK:
@@ -140,9 +140,11 @@ def _variants(code: Description, erasures: bool) -> tuple[SequencedPlan, ...]:
     return tuple(SequencedPlan(Timing(geometry, stops_early)) for stops_early in stops)
 
 
-def sequenced_plans(code: Description, erasures: bool, interval: int, typical: bool) -> Iterable[EnginePlan]:
+def sequenced_plans(
+    code: Description, most_erasures: int, interval: int, typical: bool
+) -> Iterable[EnginePlan]:
     """The engines for a core that takes a word every `interval` clocks; none if the code is too large."""
-    variants = _variants(code, erasures)
+    variants = _variants(code, most_erasures)
 
     def needs(plan: SequencedPlan) -> tuple[int, int]:
         return ceil_div(plan.period - (plan.saving if typical else 0), interval), plan.latency
