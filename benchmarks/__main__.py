@@ -38,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     reuse.add_argument("--fresh", action="store_true", help="use no stored result")
     reuse.add_argument("--reuse-only", action="store_true", help="only check which stored cores still hold")
     reuse.add_argument("--page-only", action="store_true", help="only write the page")
-    parser.add_argument("--store", type=Path, default=ROOT / ".bench", metavar="DIR")
+    parser.add_argument("--store", type=Path, default=ROOT / "benchmarks" / "results", metavar="DIR")
     parser.add_argument("--page", type=Path, default=ROOT / "docs" / "performance.md", metavar="FILE")
     parser.add_argument("--readme", type=Path, default=ROOT / "README.md", metavar="FILE")
     args = parser.parse_args(argv)

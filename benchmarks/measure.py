@@ -65,13 +65,10 @@ def core(
             progress,
         )
     progress(f"{report.area.luts:,} LUT4, {report.area.block_rams} block RAMs, MHz: {report.mhz}")
-    return {
-        **figures(code, design, report),
-        **planned,
-        "key": key,
-        "time_limit": limit,
-        "tools": FLOW.versions,
-    }
+    found = figures(code, design, report)
+    del found["critical_path"]
+    found["units"] = {name: area["luts"] for name, area in found["units"].items() if "." not in name}
+    return {**found, **planned, "key": key, "time_limit": limit, "tools": FLOW.versions}
 
 
 def generation(row: Generation) -> dict[str, Any]:

@@ -30,7 +30,7 @@ make bench ROWS="rs-g709-decoder model"         # some rows; `--list` names them
 make bench ROWS="--time-limit 600 'hermitian-512-*'"
 ```
 
-Results are kept in `.bench/`, and this page and the README's table are rewritten from all that are there. A
+Results are kept in `benchmarks/results/`, and this page and the README's table are rewritten from them. A
 core is synthesized again only if its Verilog or a tool's version has changed, or with `--fresh`. If placing
 and routing pass the time limit (an hour, unless given), the row gets its packed counts and no clock."""
 
@@ -103,10 +103,8 @@ def _units(store: Store) -> str:
         for row in CORES:
             result = store.get(row.name)
             if result and "units" in result:
-                units = sorted(result["units"].items(), key=lambda item: -item[1]["luts"])
-                split = (
-                    f"`{name}` {area['luts']:,}" for name, area in units if "." not in name and area["luts"]
-                )
+                units = sorted(result["units"].items(), key=lambda item: -item[1])
+                split = (f"`{name}` {luts:,}" for name, luts in units if luts)
                 yield [_label(row, result), ", ".join(split)]
 
     return _table(["Core", "LUT4"], rows(), numbers=False)

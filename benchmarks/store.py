@@ -36,4 +36,4 @@ class Store:
     def put(self, row: str, result: dict[str, Any]) -> None:
         kept = {**result, "source": self.source}
         kept.pop("stale", None)
-        write_files(self.folder, {f"{row}.json": json.dumps(kept, indent=1)})
+        write_files(self.folder, {f"{row}.json": json.dumps(kept, indent=1) + "\n"})
