@@ -16,7 +16,7 @@ from .options import CoreOptions
 
 
 class DFT(Core):
-    """The 2-D DFT: takes the n symbols of a word at `i`, and gives its syndromes at `o`.
+    """The 2-D DFT: takes the n symbols of a word, and gives its syndromes.
 
     With `inverse` it takes the cells of a word's spectrum that `LFSR` gives, and gives the n symbols.
     `weights` lists the cells.
@@ -31,7 +31,7 @@ class DFT(Core):
 
 
 class LFSR(Core):
-    """The 2-D LFSR: takes the syndromes of a word at `i`, and gives its spectrum at `o`.
+    """The 2-D LFSR: takes the syndromes of a word, and gives its spectrum.
 
     The word must be zero outside some set of points. If that is `positions`, the taps are constants.
     Otherwise the taps of its basis follow the syndromes, as `BMS` gives them. `given` lists the weights
@@ -53,7 +53,7 @@ class LFSR(Core):
 
 
 class BMS(Core):
-    """BMS with voting: takes the syndromes of a word at `i`, and gives them and its errors' basis at `o`.
+    """BMS with voting: takes the syndromes of a word, and gives them and its errors' basis.
 
     `given` lists the weights of the syndromes, and `taps` the lane and the lag δ of each coefficient F
     that follows. A cell of row j that is no syndrome is S[w] = −Σ F·S[w − δ], over the taps of the lane

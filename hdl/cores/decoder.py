@@ -32,7 +32,7 @@ class _Decoding(Core):
 
 
 class Decoder(_Decoding):
-    """Takes n symbols a word at `i`, and gives the message or the codeword of `code.decode` at `o`.
+    """The decoder: takes the n symbols of a word, and gives its message or its codeword, with a status.
 
     The path is DFT → BMS → LFSR → inverse DFT → verdict. The status is valid on every beat, and a
     word that failed leaves as it came; with `cut_through`, neither holds before the last beat.
@@ -42,7 +42,7 @@ class Decoder(_Decoding):
 
 
 class Codec(_Decoding):
-    """Encodes or decodes each word, as `decode` on its first beat says, and echoes that at `o`.
+    """Encodes or decodes each word, as its first beat says, and echoes that mode with the result.
 
     Results are those of `Encoder` and `Decoder`. It takes no options of rate, width or latency
     but `clocks_per_symbol`.

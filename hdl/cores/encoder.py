@@ -9,7 +9,7 @@ from .dataflows import plan_core
 
 
 class Encoder(Core):
-    """Takes k symbols a word at `i`, and gives the n of `code.encode` at `o`.
+    """The encoder: takes the k symbols of a message, and gives the n of its codeword.
 
     Systematic encoding is DFT → LFSR → inverse DFT, and non-systematic the last two alone.
     `malformed` is valid with `last`.

@@ -10,6 +10,7 @@ from typing import Any
 
 _COLUMNS = 110
 _SIGNS = {"·": "*", "×": "x", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "←": "<-", "→": "->", "Σ": "sum"}
+_SIGNS |= dict.fromkeys("λΛ", "lambda")  # Unicode spells it "lamda".
 
 TIMESCALE = """\
 // Define this macro if your other files have a time scale. Nothing here depends on one.
@@ -67,9 +68,12 @@ def comment(text: str) -> list[str]:
     """A paragraph in ASCII, which is all that some tools read."""
 
     def spelled(found: re.Match[str]) -> str:
+        if unicodedata.combining(found[0]):
+            return ""
         return _SIGNS.get(found[0]) or unicodedata.name(found[0], "?").split()[-1].lower()
 
-    text = re.sub(r"[^ -~]", spelled, " ".join(text.replace("`", "").split()))
+    text = unicodedata.normalize("NFD", " ".join(text.replace("`", "").split()))
+    text = re.sub(r"[^ -~]", spelled, text)
     return [f"// {line}" for line in textwrap.wrap(text, _COLUMNS - 3)]
 
 

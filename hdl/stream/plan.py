@@ -103,10 +103,8 @@ class PartPlan(Block):
             order = renumbered[order]
         self.output = replace(given, order=order, width=width or given.width, context=kept)
 
-    def build(self) -> Any:
-        from .part import Part
-
-        return Part(self)
+    def build(self) -> None:
+        """No component: `wire` selects the wires."""
 
     def summary(self) -> str:
         return ""
