@@ -69,6 +69,8 @@ class Block(ABC):
     luts: float
     """An estimate, without the inputs'."""
     block_rams: int = 0
+    excess_flip_flops: float = 0
+    """Those that count as area. Few units have any."""
 
     @abstractmethod
     def build(self) -> Any:
@@ -97,6 +99,10 @@ def upstream(ends: Iterable[Block], outside: Iterable[Block] = ()) -> list[Block
 
 def total_luts(ends: Iterable[Block], outside: Iterable[Block] = ()) -> float:
     return sum(block.luts for block in upstream(ends, outside))
+
+
+def total_excess_flip_flops(ends: Iterable[Block], outside: Iterable[Block] = ()) -> float:
+    return sum(block.excess_flip_flops for block in upstream(ends, outside))
 
 
 def total_block_rams(ends: Iterable[Block], outside: Iterable[Block] = ()) -> int:

@@ -10,7 +10,7 @@ from itertools import product
 from typing import Any, TypeVar
 
 from .block import Block, TooSlow, upstream
-from .target import BLOCK_RAM_AREA
+from .target import BLOCK_RAM_AREA, FLIP_FLOP_AREA
 
 LONGEST_FOLDING = 1 << 15
 """A stage or an LFSR folds to at most so many clocks. More would save little area, and slow the search."""
@@ -19,8 +19,11 @@ _Plan = TypeVar("_Plan")
 
 
 def area(*ends: Block) -> float:
-    """Of whole dataflows, in LUTs, with block RAM at its price."""
-    return sum(block.luts + BLOCK_RAM_AREA * block.block_rams for block in upstream(ends))
+    """Of whole dataflows, in LUTs, with block RAM and flip-flops at their price."""
+    return sum(
+        block.luts + BLOCK_RAM_AREA * block.block_rams + FLIP_FLOP_AREA * block.excess_flip_flops
+        for block in upstream(ends)
+    )
 
 
 def feasible(plan: Callable[..., _Plan], *choices: Iterable[Any]) -> Iterator[_Plan]:

@@ -8,6 +8,9 @@ BLOCK_RAM_LUTS = 40
 """A memory goes into block RAM if that saves so many LUTs for each. It is low, as LUTs are the headline."""
 BLOCK_RAM_AREA = 70
 """What a block RAM counts for, in LUTs, when whole plans are compared."""
+FREE_FLIP_FLOPS = 2
+FLIP_FLOP_AREA = 1 / 6
+"""Likewise each flip-flop of a unit beyond `FREE_FLIP_FLOPS` for each of its LUTs."""
 ROM_LUTS = 120
 """A table goes into block RAM if that saves so many LUTs for each."""
 _LONGEST_SHIFT = 48

@@ -27,6 +27,7 @@ class EngineBlock(Block):
 
     def __init__(self, engine: EnginePlan, inputs: Mapping[str, Block], width: int, typical: bool) -> None:
         self.engine, self.inputs, self.luts, self.block_rams = engine, inputs, engine.luts, engine.block_rams
+        self.excess_flip_flops = engine.excess_flip_flops
         self.excess = typical * engine.saving
         """How much longer the slowest word takes."""
         claim = max(block.output.last for block in inputs.values()) + engine.latency - self.excess

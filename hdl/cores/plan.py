@@ -13,6 +13,7 @@ from ...model.frames import Frame
 from ..block import Block, upstream
 from ..bms.plan import EngineBlock, engine_blocks
 from ..options import CoreOptions
+from ..search import area
 from ..stream.plan import OutputPlan, Ports
 from ..target import BLOCK_RAM_AREA, bits, ceil_div
 
@@ -70,6 +71,8 @@ class CorePlan:
 
     @property
     def area(self) -> float:
+        if isinstance(self.body, OutputPlan):
+            return area(self.body)
         return self.luts + BLOCK_RAM_AREA * self.block_rams
 
     @cached_property
@@ -182,7 +185,7 @@ def choose(plans: Iterable[CorePlan], options: CoreOptions) -> CorePlan:
             f"{MAX_LUTS:,}; allow more clocks a symbol, or choose a smaller code"
         )
     if latency is None:
-        return _by_default(fitting)
+        return _by_default(fitting, options.rate)
     least = min(plan.latency for plan in fitting)
     if least > latency:
         raise ValueError(
@@ -193,8 +196,11 @@ def choose(plans: Iterable[CorePlan], options: CoreOptions) -> CorePlan:
     )
 
 
-def _by_default(plans: list[CorePlan]) -> CorePlan:
+def _by_default(plans: list[CorePlan], rate: str) -> CorePlan:
     smallest = min(plans, key=lambda plan: (plan.area, plan.latency))
+    if rate == "typical":
+        # That rate gives up time for area.
+        return smallest
     for words in _PROMPT_WORDS["decoder" if smallest.decodes else "encoder"]:
         prompt = [plan for plan in plans if plan.latency - plan.excess <= words * plan.clocks_per_word]
         best = min(prompt, key=lambda plan: plan.area, default=None)

@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..block import Block, check_rate, in_beats, total_block_rams, total_luts, upstream
+from ..block import (
+    Block,
+    check_rate,
+    in_beats,
+    total_block_rams,
+    total_excess_flip_flops,
+    total_luts,
+    upstream,
+)
 from ..buffer.plan import BufferPlan
 from ..search import feasible, frontier
 from ..target import ceil_div, multiplexer_luts
@@ -33,6 +41,7 @@ class GroupPlan(Block):
         self.span = output.last - output.first + 1
         self.luts = copies * total_luts([last], inputs.values())
         self.block_rams = copies * total_block_rams([last], inputs.values())
+        self.excess_flip_flops = copies * total_excess_flip_flops([last], inputs.values())
         if copies > 1:
             assert output.steady
             check_rate(self.span, interval)

@@ -114,3 +114,12 @@ def test_the_slowest_rate_and_a_hopeless_size_are_planned_without_listing_every_
 
 def test_the_parallel_engine_serves_only_the_plane():
     assert not parallel_plans(agcodec.load("hcrs:q=4,dimensions=3,m=4")._description, False, 27)
+
+
+def test_flip_flops_count_as_area():
+    core = plan("hermitian-512", clocks_per_symbol=8)
+    assert not any(part.excess_flip_flops for part in core.parts)
+
+
+def test_the_typical_rate_buys_no_latency_with_area():
+    assert plan("hermitian-64", rate="typical").area < plan("hermitian-64").area

@@ -13,6 +13,7 @@ from ....model.description import Description
 from ....model.field import Array
 from ...block import BLANK
 from ...target import (
+    FREE_FLIP_FLOPS,
     bits,
     ceil_div,
     element_width,
@@ -69,16 +70,17 @@ class _Strands:
     most_in_a_lane: int
     multiplexers: int
     """To swap f into g, and to shift from one block to the next."""
+    count: int
+    """Of f, g and the windows."""
 
 
 @lru_cache(maxsize=1024)
 def _strands_of(problem: Problem, folding: Folding) -> _Strands:
     f, swaps = folding.holding(problem.support.taps), folding.holding(problem.support.saved_taps)
-    blocks = [
-        folding.holding(bank.needed)[:, :: folding.stride] for bank in (problem.auxiliaries, problem.windows)
-    ]
-    shifts = (folding.clocks > 1) * sum(firsts.sum() for firsts in blocks)
-    return _Strands(f, int(f.sum()), int(f.sum(axis=1).max()), int(swaps.sum() + shifts))
+    banks = [folding.holding(bank.needed) for bank in (problem.auxiliaries, problem.windows)]
+    shifts = (folding.clocks > 1) * sum(bank[:, :: folding.stride].sum() for bank in banks)
+    count = sum(int(strands.sum()) for strands in (f, *banks))
+    return _Strands(f, int(f.sum()), int(f.sum(axis=1).max()), int(swaps.sum() + shifts), count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -246,6 +248,11 @@ class ParallelPlan:
         memories = sum(luts for luts, _ in self._memories)
         memories += sum(multiplexer_luts(order.shape[1], width) for order in steps.inputs.values())
         return float(multipliers + multiplexers + lanes * lane + vote + memories + 60 + len(steps.weights))
+
+    @property
+    def excess_flip_flops(self) -> float:
+        """Each strand is a delay line as long as the loop."""
+        return max(0, self._strands.count * self.pipeline.clocks * self.width - FREE_FLIP_FLOPS * self.luts)
 
     def summary(self) -> str:
         return (

@@ -31,6 +31,7 @@ class SequencedPlan:
 
     timing: Timing
     flags_are_spectrum = False
+    excess_flip_flops = 0
     lead = SCAN + 3
 
     @property
