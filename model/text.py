@@ -57,4 +57,4 @@ def quoted(value: object) -> str:
 def suggestion(word: str, known: Collection[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, and all of them."""
     nearest = get_close_matches(word[:60], known, n=1, cutoff=0.5)
-    return "".join(f"did you mean {match}? " for match in nearest) + f"Known: {', '.join(known)}"
+    return (f"did you mean {nearest[0]}? Known: " if nearest else "known: ") + ", ".join(known)

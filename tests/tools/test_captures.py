@@ -61,7 +61,7 @@ TABLES = [
     ("t,data[23:0]\n0,c8c9ca", "--column|data[23:0]", "outside GF(256)"),
     ("t,v\n0,200\n1,201\n2,202", "--column|v", WORD),
     ("v\n200\n201\n202", "--column|v", WORD),
-    ("v\n200\n201\n202", "--column|w", "The columns: 'v'"),
+    ("v\n200\n201\n202", "--column|w", "the columns: 'v'"),
     ("t,v\n", "--column|v", "it holds no symbols"),
     ("t,V\n0,200", "--column|v", "did you mean 'V'?"),
     ("v,t\nHEX,Radix - UNSIGNED\n10,0\n20,1\n30,2", "--column|v", [16, 32, 48]),

@@ -110,12 +110,9 @@ def table_layout(file: TextFile, header: Header, names: tuple[str, ...], request
 def _column(name: str, header: Header, radices: Line | None) -> _Column:
     if name not in header.names:
         known = {known.lower(): known for known in header.names}
-        nearest = "".join(
-            f"did you mean {quoted(known[n])}? " for n in get_close_matches(name.lower(), known, 1)
-        )
-        raise ValueError(
-            f"line {header.line}: there is no column {quoted(name)}; {nearest}The columns: {header.listed()}"
-        )
+        nearest = get_close_matches(name.lower(), known, 1)
+        hint = f"did you mean {quoted(known[nearest[0]])}? The columns" if nearest else "the columns"
+        raise ValueError(f"line {header.line}: there is no column {quoted(name)}; {hint}: {header.listed()}")
     if header.names.count(name) > 1:
         raise ValueError(f"line {header.line}: several columns are named {quoted(name)}")
     index = header.names.index(name)
