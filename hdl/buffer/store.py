@@ -109,10 +109,12 @@ class Store(wiring.Component):
         tables = addresses(layout.writes, "write_address")
         tables |= {f"bank_{bank}_lane": _index(sources[bank], used) for bank, used in enumerate(lanes)}
         tables |= {f"writes_{at}": lanes[list(banks)].max(axis=0) >= 0 for at, banks in enumerate(sets)}
-        writing = lookup_all(logic, tables, beat.counters, "write_places")
+        writing = lookup_all(logic, tables, beat.counters, "write_places", step=i.valid)
         tables = addresses(layout.reads, "read_address")
         if self._reading.lookup_latency:
-            reading = lookup_all(logic, tables, self.counters, "read_places", enable=self.advance)
+            reading = lookup_all(
+                logic, tables, self.counters, "read_places", enable=self.advance, step=self.issue
+            )
         else:
             reading = {name: table(logic, entries, self.counters, name) for name, entries in tables.items()}
 

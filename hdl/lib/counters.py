@@ -47,6 +47,15 @@ def loop(logic: Logic, name: str, sizes: Sequence[int], step: Any, restart: Any 
     return Loop(counters, ends, logic.wire(Cat(ends).all(), f"{name}_final"))
 
 
+def successors(sizes: Sequence[int], counters: Sequence[Value]) -> list[Value]:
+    """What the counters of a `loop` will be after its next step."""
+    ends = [_reached(counter, size - 1) for size, counter in zip(sizes, counters, strict=True)]
+    return [
+        Mux(Cat(ends[axis + 1 :]).all(), Mux(ends[axis], 0, increment(counter)), counter)
+        for axis, counter in enumerate(counters)
+    ]
+
+
 def _reached(counter: Value, value: int) -> Value:
     """Counting up from zero, a value is the first to have all of its ones set."""
     return Cat(counter[bit] for bit in range(len(counter)) if value >> bit & 1).all()

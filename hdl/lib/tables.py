@@ -10,6 +10,7 @@ from amaranth import Cat, Const, Mux, Signal, Value
 from numpy.typing import ArrayLike
 
 from ..target import ROM_LUTS, bits, block_rams
+from .counters import successors
 from .logic import Logic
 from .truth import Plane, planes
 
@@ -84,21 +85,35 @@ def lookup_all(
     name: str,
     width: int | None = None,
     enable: Any = None,
+    step: Value | None = None,
 ) -> dict[str, Value]:
-    """Several tables of one shape, one clock later. Those bits that need a ROM share one."""
+    """Several tables of one shape, one clock later. Those bits that need a ROM share one.
+
+    A block RAM's output takes most of a clock. If the axes are a `loop` that moves with `step`, the ROM is
+    read a step ahead, and so has time for a register behind it.
+    """
     if not tables:
         return {}
-    address = _address(np.shape(next(iter(tables.values()))), axes)
+    shape = np.shape(next(iter(tables.values())))
+    address = _address(shape, axes)
     split = {key: planes(entries, width) for key, entries in tables.items()}
     large = list(dict.fromkeys(p for some in split.values() for p in some if len(p.inputs) > _SMALL_PLANE))
     inputs = sorted({bit for plane in large for bit in plane.inputs})
     stored: dict[Plane, Value] = {}
     if large and sum(p.luts for p in large) > ROM_LUTS * block_rams(1 << len(inputs), len(large)):
-        rom = logic.memory(f"{name}_rom", 1 << len(inputs), len(large), _rows(large, inputs), block=True)
-        port = rom.read_port()
-        logic.m.d.comb += port.addr.eq(Cat(address[bit][0][address[bit][1]] for bit in inputs))
-        logic.m.d.comb += port.en.eq(1 if enable is None else enable)
-        stored = dict(zip(large, port.data, strict=True))
+        rows = _rows(large, inputs)
+        port = logic.memory(f"{name}_rom", len(rows), len(large), rows, block=True).read_port()
+        if step is None:
+            place, reads, row = address, 1 if enable is None else enable, port.data
+        else:
+            place, reads = _address(shape, successors(shape, axes)), step
+            has_read = logic.register(1, f"{name}_has_read", enable=step, reset=True)
+            row = logic.register(Mux(has_read, port.data, rows[0]), f"{name}_row", enable=enable)
+        logic.m.d.comb += [
+            port.addr.eq(Cat(place[bit][0][place[bit][1]] for bit in inputs)),
+            port.en.eq(reads),
+        ]
+        stored = dict(zip(large, row, strict=True))
 
     found = {}
     for key, some in split.items():

@@ -65,3 +65,11 @@ def test_copies_give_words_back_in_order(stalls):
 def test_an_order_that_is_longer_than_the_interval_is_refused():
     with pytest.raises(TooSlow):
         BufferPlan("slow", {"i": framer_of(CODE, 12, 3)}, np.arange(12)[:, None], 11)
+
+
+@pytest.mark.parametrize("stalls", [False, True])
+def test_long_irregular_orders_come_from_roms(stalls):
+    rng, framer = np.random.default_rng(0), framer_of(CODE, 600, 2)
+    first = BufferPlan("first", {"i": framer.symbols("word")}, rng.permutation(600).reshape(20, 10, 3), 300)
+    core, words = core_of(framer, first, np.arange(600), 300), rng.integers(64, size=(3, 600))
+    assert np.array_equal(run(core, words, stalls), words)
