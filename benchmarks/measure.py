@@ -15,7 +15,7 @@ from typing import Any
 
 import agcodec
 from agcodec.boards._measure import figures
-from agcodec.boards._synthesis import TARGETS, synthesize
+from agcodec.boards._synthesis import TARGETS, DoesNotFit, synthesize
 from agcodec.boards._tools import Progress
 from agcodec.hdl.export.verilog import emit
 
@@ -55,15 +55,12 @@ def core(
         progress("needs a new run")
         return None
     with TemporaryDirectory(prefix="agcodec-") as folder:
-        report = synthesize(
-            verilog,
-            row.kind,
-            FLOW,
-            Path(folder),
-            limit > 0,
-            limit if math.isfinite(limit) else None,
-            progress,
-        )
+        seconds = limit if math.isfinite(limit) else None
+        try:
+            report = synthesize(verilog, row.kind, FLOW, Path(folder), limit > 0, seconds, progress)
+        except DoesNotFit as error:
+            assert error.report
+            report = error.report
     progress(f"{report.area.luts:,} LUT4, {report.area.block_rams} block RAMs, MHz: {report.mhz}")
     found = figures(code, design, report)
     del found["critical_path"]

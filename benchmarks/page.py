@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from agcodec.boards._synthesis import NOT_ROUTED
+
 from .measure import FLOW
 from .rows import CORES, GENERATIONS, HEADLINES, SOFTWARE, TABLES, Core
 from .store import Store
@@ -79,7 +81,7 @@ def _cores(store: Store, cores: Sequence[Core]) -> str:
             continue
         counts = [f"{result[key]:,}" for key in ("luts", "estimate", "flip_flops", "block_rams")]
         clock = [f"{result['mhz']:.1f}", f"{result['mbps']:,.0f}"] if result["mhz"] else ["", ""]
-        if row.routed and not result["mhz"]:
+        if not result["mhz"] and (row.routed or result["no_timing"] != NOT_ROUTED):
             clock[0] = result["no_timing"]
         rate, worst = result["clocks_per_word"], result["worst_clocks_per_word"]
         clocks = f"{rate:,}" + f" (at worst {worst:,})" * (worst > rate)

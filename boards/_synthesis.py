@@ -15,9 +15,16 @@ from ._tools import Progress, silent
 Use = dict[str, tuple[int, int]]
 """How much of each resource a design takes, and how much the part has."""
 
+NOT_ROUTED = "the design was packed but not routed"
+
 
 class DoesNotFit(ValueError):
     """The design needs more of something than the part has."""
+
+    def __init__(self, message: str, report: Report | None = None) -> None:
+        super().__init__(message)
+        self.report = report
+        """The packed counts, where they are known."""
 
 
 @dataclass(frozen=True)
@@ -114,12 +121,15 @@ def synthesize(
         arguments.append("--out-of-context")
     progress("packing")
     used = pack(target.nextpnr, arguments, folder, progress)
-    if shortage(used):
-        raise DoesNotFit(f"the design does not fit the {target.part}: it needs {shortage(used)}")
     flip_flops = used["flip-flops"][0] if "flip-flops" in used else area.flip_flops
     report = Report(Area(used[target.lut][0], flip_flops, used["block RAMs"][0]), units)
+    if shortage(used):
+        needs = f"needs {shortage(used)}"
+        raise DoesNotFit(
+            f"the design does not fit the {target.part}: it {needs}", replace(report, no_timing=needs)
+        )
     if not route:
-        return replace(report, no_timing="the design was packed but not routed")
+        return replace(report, no_timing=NOT_ROUTED)
     report = replace(report, placer=target.placer_for(report.area.luts))
     arguments += ["--placer", str(report.placer)]
     progress(f"placing and routing {report.area.luts:,} {target.lut}, with the {report.placer} placer")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from agcodec.boards._netlist import Area
-from agcodec.boards._synthesis import Report
+from agcodec.boards._synthesis import DoesNotFit, Report
 from agcodec.model.errors import ToolError
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
@@ -86,6 +86,15 @@ def test_a_failure_is_shown_and_loses_no_result(bench):
     line = bench(ROW)
     bench.report = None
     assert bench(ROW, "--fresh", status=1) == line
+
+
+def test_a_core_that_does_not_fit_keeps_its_counts(bench, monkeypatch):
+    def synthesize(*arguments):
+        raise DoesNotFit("too large", replace(bench.report, mhz=None, no_timing="needs 150 flip-flops of 99"))
+
+    monkeypatch.setattr(measure, "synthesize", synthesize)
+    line = bench(ROW)
+    assert "| 231 |" in line and "needs 150 flip-flops of 99" in line
 
 
 def test_an_unknown_row_is_refused(bench, capsys):
