@@ -16,6 +16,8 @@ from .layout import Addressing, Layout
 _RELEASE_LATENCY = 2
 """From the beat that releases a word to the first clock on which a read of it is issued."""
 _RAM_LATENCY = 2
+_MOST_SLOTS_FREED_AT_ONCE = 16
+"""A longer count of vacant slots is too slow to follow the sink's `ready` on the same clock."""
 LONGEST_LEAD = 5
 """The most clocks from the claim of a buffer of one source to its first beat."""
 
@@ -41,6 +43,11 @@ class StorePlan:
     """For the same reason, the least clocks between the starts of two words; or 0."""
     awaited: bool
     """Whether the last beat to be read may have to wait for the source's context."""
+
+    @property
+    def frees_late(self) -> bool:
+        """Whether a slot counts as vacant a clock after it is."""
+        return self.slots > _MOST_SLOTS_FREED_AT_ONCE
 
     @property
     def cost(self) -> tuple[float, int]:
@@ -133,9 +140,9 @@ class Reading:
         self.stores = {}
         for name, source in sources.items():
             # A word gives up its place two clocks after its last beat is issued.
-            slots = _slots(
-                layouts[name], ceil_div(self.issued[-1] + 2 - source.claim, interval) + spares.get(name, 0)
-            )
+            held = self.issued[-1] + 2 - source.claim + spares.get(name, 0) * interval
+            held += held > _MOST_SLOTS_FREED_AT_ONCE * interval
+            slots = _slots(layouts[name], ceil_div(held, interval))
             addressing = layouts[name].addressing(slots) if layouts[name].size else None
             self.stores[name] = StorePlan(
                 source,

@@ -57,8 +57,9 @@ class Store(wiring.Component):
         if plan.spacing:
             rested = loop(logic, "rest", [plan.spacing - 1], resting).final
             m.d.sync += resting.eq(self.take | (resting & ~rested))
+        vacated = logic.pulse(freed, int(plan.frees_late), "vacated")
         m.d.comb += [
-            i.room.eq(tally(logic, "vacant", plan.slots, freed, i.claim, start=plan.slots)),
+            i.room.eq(tally(logic, "vacant", plan.slots, vacated, i.claim, start=plan.slots)),
             self.released.eq(tally(logic, "unread", plan.slots, due, self.take) & ~resting),
             self.behind.eq(self._behind(logic, releasing, ending) if plan.follows else 1),
         ]
