@@ -15,6 +15,7 @@ ROM_LUTS = 120
 """A table goes into block RAM if that saves so many LUTs for each."""
 _LONGEST_SHIFT = 48
 _BLOCK_RAM_SHAPES = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
+DEEPEST_BLOCK_RAM = _BLOCK_RAM_SHAPES[-1][0]
 
 
 def bits(size: int) -> int:

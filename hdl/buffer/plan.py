@@ -18,6 +18,7 @@ _RELEASE_LATENCY = 2
 _RAM_LATENCY = 2
 _MOST_SLOTS_FREED_AT_ONCE = 16
 """A longer count of vacant slots is too slow to follow the sink's `ready` on the same clock."""
+_FEWEST_SPREAD_RAMS = 8
 LONGEST_LEAD = 5
 """The most clocks from the claim of a buffer of one source to its first beat."""
 
@@ -89,7 +90,7 @@ class Reading:
         spare: int | Mapping[str, int] = 0,
         words: int = 1,
     ) -> None:
-        self.words = words
+        self.words, self._patient = words, patient
         self.order, self.beats = order, order.size // order.shape[-1]
         check_rate(self.beats, interval)
         layouts = {name: Layout.of(source.order, order, source.width) for name, source in sources.items()}
@@ -180,10 +181,20 @@ class Reading:
         return int(any(s.addressing and not s.addressing.reads_by_counter for s in self.stores.values()))
 
     @property
+    def is_spread(self) -> bool:
+        """Whether its block RAMs lie so far apart that a read needs a further clock. A cut-through has none
+        to give."""
+        return self.block_rams >= _FEWEST_SPREAD_RAMS and not self._patient
+
+    @property
+    def registers_rams(self) -> bool:
+        """Whether each RAM's output has a register, before a lane's cell is chosen among them."""
+        return self.is_spread or any(store.layout.selects_on_read for store in self.stores.values())
+
+    @property
     def latency(self) -> int:
         """From the clock that issues a beat to its cells."""
-        selects = any(store.layout.selects_on_read for store in self.stores.values())
-        return self.lookup_latency + _RAM_LATENCY + selects
+        return self.lookup_latency + _RAM_LATENCY + self.registers_rams
 
     @property
     def luts(self) -> float:

@@ -15,7 +15,7 @@ from ..lib.logic import Logic, select
 from ..lib.tables import lookup_all, table
 from ..lib.truth import ANY
 from ..link import Link
-from ..target import bits
+from ..target import DEEPEST_BLOCK_RAM, bits, ceil_div
 from .layout import Addressing, Side
 from .plan import Reading, StorePlan
 
@@ -95,7 +95,7 @@ class Store(wiring.Component):
         self, logic: Logic, addressing: Addressing, beat: Loop, write_slot: Value, read_slot: Value
     ) -> list[Value]:
         """Writes the RAMs, and gives the cell that each bank reads."""
-        layout, m, i = self._plan.layout, logic.m, self.i
+        layout, i = self._plan.layout, self.i
         size, depth = bits(addressing.depth), self._plan.slots * addressing.depth
         sets = [range(layout.banks)] if addressing.one_memory else [[bank] for bank in range(layout.banks)]
 
@@ -124,20 +124,57 @@ class Store(wiring.Component):
         cells = {lane: logic.register(i.cells[lane], f"cell_in_{lane}") for lane in used_lanes}
         found = []
         for at, banks in enumerate(sets):
-            memory = logic.memory(
-                f"bank_{at}" if len(sets) > 1 else "words", depth, layout.width * len(banks)
-            )
-            write, read = memory.write_port(), memory.read_port()
             chosen = [select(writing[f"bank_{b}_lane"], [cells[lane] for lane in sources[b]]) for b in banks]
-            m.d.comb += [
-                write.en.eq(valid & writing[f"writes_{at}"]),
-                write.addr.eq(Cat(Cat(writing[f"write_address_{at}"], Const(0, size))[:size], slot)),
-                write.data.eq(Cat(chosen)),
-                read.en.eq(self.advance),
-                read.addr.eq(Cat(Cat(reading[f"read_address_{at}"], Const(0, size))[:size], read_slot)),
-            ]
-            found += [read.data.word_select(place, layout.width) for place in range(len(banks))]
+            found += self._ram(
+                logic,
+                f"bank_{at}" if len(sets) > 1 else "words",
+                depth,
+                dict(zip(banks, chosen, strict=True)),
+                valid & writing[f"writes_{at}"],
+                Cat(Cat(writing[f"write_address_{at}"], Const(0, size))[:size], slot),
+                Cat(Cat(reading[f"read_address_{at}"], Const(0, size))[:size], read_slot),
+            )
         return found
+
+    def _ram(
+        self,
+        logic: Logic,
+        name: str,
+        depth: int,
+        cells: dict[int, Value],
+        writes: Value,
+        write_address: Value,
+        read_address: Value,
+    ) -> list[Value]:
+        """Holds the banks that `cells` are for, and gives the cell that each reads.
+
+        A RAM that is deeper than a block is built in parts, so that the choice of one follows a register.
+        """
+        width, advance, registered = self._plan.layout.width, self.advance, self._reading.registers_rams
+        rows = DEEPEST_BLOCK_RAM if registered and depth > DEEPEST_BLOCK_RAM else depth
+        parts, found = ceil_div(depth, rows), []
+        for part in range(parts):
+            suffix = f"_part_{part}" * (parts > 1)
+            memory = logic.memory(name + suffix, min(rows, depth - part * rows), width * len(cells))
+            write, read = memory.write_port(), memory.read_port()
+            logic.m.d.comb += [
+                write.en.eq(writes & (write_address[bits(rows) :] == part) if parts > 1 else writes),
+                write.addr.eq(write_address),
+                write.data.eq(Cat(cells.values())),
+                read.en.eq(advance),
+                read.addr.eq(read_address),
+            ]
+            own = {bank: read.data.word_select(place, width) for place, bank in enumerate(cells)}
+            found.append(
+                [
+                    logic.register(cell, f"bank_{bank}{suffix}_cell", enable=advance) if registered else cell
+                    for bank, cell in own.items()
+                ]
+            )
+        part_read = (
+            logic.delay(read_address[bits(rows) :], 2, "part_read", enable=advance) if parts > 1 else Cat()
+        )
+        return [select(part_read, choices) for choices in zip(*found, strict=True)]
 
     def _lanes(self, logic: Logic, banks: list[Value]) -> list[Value]:
         """Each lane's cell, from its bank, or zero."""
@@ -149,8 +186,6 @@ class Store(wiring.Component):
         tables |= {f"lane_{lane}_blank": used < 0 for lane, used in enumerate(bank_of)}
         steering = lookup_all(logic, tables, self.counters, "steering", enable=advance)
         steering = {k: logic.delay(v, reading.latency - 2, enable=advance) for k, v in steering.items()}
-        if reading.latency > reading.lookup_latency + 2:
-            banks = [logic.register(cell, f"bank_{at}_cell", enable=advance) for at, cell in enumerate(banks)]
         return [
             logic.register(
                 select(steering[f"lane_{lane}_bank"], [banks[bank] for bank in some]),

@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from ..lib.arithmetic import Arithmetic
 from ..lib.logic import Logic, increment
 from ..stream.payload import by_lane, input_stream, output_stream
+from ..stream.skid import send
 from ..target import ceil_div
 from .division import divide
 from .encoding import DividerPlan
@@ -53,7 +54,11 @@ class Divider(wiring.Component):
             beat["symbol"] = logic.register(symbol, "symbol", enable=step, reset=True)
         else:
             valid, beat = self._pipeline(logic, advance, valid, symbols, place, beat)
-        self._send(logic, advance, valid, beat)
+        send(logic, self.o, advance, valid, beat)
+        if plan.ports.lanes > 1:
+            payload, filled = self.o.payload, (plan.code.n - 1) % plan.ports.lanes + 1
+            kept = (~payload.last | (lane < filled) for lane in range(plan.ports.lanes))
+            logic.m.d.comb += payload.keep.eq(Cat(kept))
         return logic.m
 
     def _count(self, logic: Logic, step: Value, taking: Value) -> _Beat:
@@ -125,16 +130,3 @@ class Divider(wiring.Component):
         idle = ~logic.pulse(valid, 2, enable=advance)
         beat["symbol"] = logic.register(Cat(merged), "symbols", enable=advance, clear=idle, reset=True)
         return logic.pulse(valid, 3, enable=advance), beat
-
-    def _send(self, logic: Logic, advance: Value, valid: Value, beat: _Beat) -> None:
-        """A spare register takes the beat that is under way when the output stalls."""
-        m, o, lanes = logic.m, self.o, self._plan.ports.lanes
-        stalled = logic.register(o.valid & ~o.ready, "stalled", reset=True)
-        m.d.sync += advance.eq(~o.valid | o.ready)
-        m.d.comb += o.valid.eq(valid | stalled)
-        for name, value in beat.items():
-            spare = logic.register(value, f"spare_{name}", enable=advance)
-            m.d.comb += o.payload[name].eq(Mux(stalled, spare, value))
-        if lanes > 1:
-            filled = (self._plan.code.n - 1) % lanes + 1
-            m.d.comb += o.payload.keep.eq(Cat(~o.payload.last | (lane < filled) for lane in range(lanes)))

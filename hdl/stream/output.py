@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from amaranth import Cat, Const, Module, Mux, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
@@ -19,6 +19,7 @@ from ..lib.logic import Logic, select
 from ..link import ports_of
 from .payload import output_stream
 from .plan import OutputPlan
+from .skid import send
 
 
 class Output(wiring.Component):
@@ -37,7 +38,9 @@ class Output(wiring.Component):
             logic.m.submodules.trimmer = trimmer = Trimmer(plan.ports, plan.gap)
             wiring.connect(logic.m, trimmer.o, wiring.flipped(o))
             o = trimmer.i
-        advance = logic.wire(o.ready if plan.gap else ~o.valid | o.ready, "advance")
+        advance = Signal(name="advance")
+        if not plan.skids:
+            logic.m.d.comb += advance.eq(o.ready if plan.gap else ~o.valid | o.ready)
         reader = Reader(logic, plan.reading, {name: getattr(self, name) for name in plan.inputs}, 1, advance)
         decode, valid, last = reader.context("decode", default=1), reader.valid, reader.last
         if plan.decoded is not None:
@@ -63,11 +66,15 @@ class Output(wiring.Component):
             fields["keep"] = Cat(~last if cell < 0 else 1 for cell in plan.output.order[-1])
         # An idle output is zero, so that it never shows what the RAMs held at power-up.
         idle = logic.wire(~valid, "idle")
-        for name, value in fields.items():
-            logic.m.d.comb += o.payload[name].eq(
-                logic.register(value, name, enable=advance, clear=idle, reset=True)
-            )
-        logic.m.d.comb += o.valid.eq(logic.register(valid, "valid", enable=advance, reset=True))
+        beat = {
+            name: logic.register(value, name, enable=advance, clear=idle, reset=True)
+            for name, value in fields.items()
+        }
+        valid = logic.register(valid, "valid", enable=advance, reset=True)
+        if plan.skids:
+            send(logic, o, advance, valid, beat)
+        else:
+            logic.m.d.comb += [o.valid.eq(valid), *(o.payload[name].eq(beat[name]) for name in beat)]
         if plan.gap:
             lacking = logic.register(reader.context("lacking"), "lacking", enable=advance)
             logic.m.d.comb += trimmer.lacking.eq(lacking)

@@ -165,6 +165,9 @@ class OutputPlan(Block):
             ports.symbol_bits + _conversion_luts(code)
         )
         self.luts, self.block_rams = self.reading.luts + 4 + ports.lanes * lane, self.reading.block_rams
+        self.skids = self.reading.is_spread and not gap
+        """Whether the sink's `ready` is registered on its way to the RAMs."""
+        self.luts += self.skids * (10 + ports.lanes * ports.symbol_bits * (1 + ports.corrections))
         if gap:
             self.luts += 30 + gap.shifting_luts(ports.lanes, ports.symbol_bits * (1 + ports.corrections))
 

@@ -73,3 +73,16 @@ def test_long_irregular_orders_come_from_roms(stalls):
     first = BufferPlan("first", {"i": framer.symbols("word")}, rng.permutation(600).reshape(20, 10, 3), 300)
     core, words = core_of(framer, first, np.arange(600), 300), rng.integers(64, size=(3, 600))
     assert np.array_equal(run(core, words, stalls), words)
+
+
+@pytest.mark.parametrize("stalls", [False, True])
+@pytest.mark.parametrize("lanes", [1, 3])
+def test_a_buffer_of_many_block_rams_is_built_in_parts_and_skids(lanes, stalls, monkeypatch):
+    monkeypatch.setattr("agcodec.hdl.buffer.plan._FEWEST_SPREAD_RAMS", 0)
+    monkeypatch.setattr("agcodec.hdl.buffer.store.DEEPEST_BLOCK_RAM", 8)
+    rng, framer = np.random.default_rng(lanes), framer_of(CODE, 14, lanes)
+    order = random_order(rng, 14, lanes)
+    buffer = BufferPlan("deep", {"i": framer.symbols("word")}, order, len(order), spare=20)
+    assert buffer.reading.is_spread and buffer.reading.stores["i"].frees_late
+    words = rng.integers(64, size=(70, 14))
+    assert np.array_equal(run(core_of(framer, buffer, np.arange(14), len(order)), words, stalls), words)
