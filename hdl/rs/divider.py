@@ -53,7 +53,10 @@ class Divider(wiring.Component):
             symbol = Mux(place["message"], symbols[0], self._parity_symbol(logic, top))
             beat["symbol"] = logic.register(symbol, "symbol", enable=step, reset=True)
         else:
-            valid, beat = self._pipeline(logic, advance, valid, symbols, place, beat)
+            # This is `advance & valid` from a register of its own, as it enables the whole division.
+            divides = (~self.o.valid | self.o.ready) & Mux(advance, offered, valid)
+            divides = logic.register(divides, "divides", reset=True)
+            valid, beat = self._pipeline(logic, advance, valid, divides, symbols, place, beat)
         send(logic, self.o, advance, valid, beat)
         if plan.ports.lanes > 1:
             payload, filled = self.o.payload, (plan.code.n - 1) % plan.ports.lanes + 1
@@ -99,7 +102,14 @@ class Divider(wiring.Component):
         return gf.to_symbol(gf.neg(remainder), self._plan.code.symbols)[: self._plan.ports.symbol_bits]
 
     def _pipeline(
-        self, logic: Logic, advance: Value, valid: Value, symbols: list[Value], place: _Beat, beat: _Beat
+        self,
+        logic: Logic,
+        advance: Value,
+        valid: Value,
+        divides: Value,
+        symbols: list[Value],
+        place: _Beat,
+        beat: _Beat,
     ) -> tuple[Value, _Beat]:
         """A wide division has a clock to itself, and its parity may begin in the message's last beat."""
         plan, gf = self._plan, Arithmetic(logic, self._plan.code.field)
@@ -108,13 +118,11 @@ class Divider(wiring.Component):
         def later(value: Value, clocks: int, name: str | None = None) -> Value:
             return logic.delay(value, clocks, name, enable=advance)
 
-        def moves(clock: int) -> Value:
-            return logic.wire(advance & logic.pulse(valid, clock - 1, enable=advance), f"moves_{clock}")
-
         cells = [gf.from_symbol(later(symbol, 1), plan.code.symbols) for symbol in symbols]
-        step, message = moves(1), place["message"]
-        remainder = divide(logic, plan.division, cells, step, later(place["first"], 1), later(message, 1))
-        step, top = moves(2), (remainder + [gf.zero] * lanes)[:lanes]
+        message = place["message"]
+        remainder = divide(logic, plan.division, cells, divides, later(place["first"], 1), later(message, 1))
+        step = logic.wire(advance & logic.pulse(valid, enable=advance), "divided")
+        top = (remainder + [gf.zero] * lanes)[:lanes]
         top = [logic.register(rest, f"top_{lane}", enable=step) for lane, rest in enumerate(top)]
         parity = [logic.register(rest, f"held_{at}", enable=step) for at, rest in enumerate(top[lag:])]
         before_parity = logic.wire(message & ~place["ends_message"], "before_parity")

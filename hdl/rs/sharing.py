@@ -11,6 +11,9 @@ from ...model.field import Array, Field
 from ..target import adder_luts, constant_multiplier_luts
 
 _LUT_INPUTS = 4
+_LARGEST_SHARED_WHOLE = 25_000
+_ROWS_THAT_SHARE = 40
+"""In a matrix of more bits than that. Sums that all its rows shared would need more wire than an FPGA has."""
 _Sums = list[list[int]]
 
 
@@ -22,7 +25,21 @@ def bit_matrix(field: Field, matrix: Array) -> Array:
 
 def shared_sums(matrix: Array) -> tuple[_Sums, _Sums]:
     """Sums of a few inputs, and each row's terms: inputs, and sums numbered on from the last input."""
-    return _shared_sums(np.ascontiguousarray(matrix).tobytes(), matrix.shape)
+    if matrix.size <= _LARGEST_SHARED_WHOLE or len(matrix) <= _ROWS_THAT_SHARE:
+        return _shared_sums(np.ascontiguousarray(matrix).tobytes(), matrix.shape)
+    inputs, sums, rows = matrix.shape[1], _Sums(), _Sums()
+    for first in range(0, len(matrix), _ROWS_THAT_SHARE):
+        own_sums, own_rows = shared_sums(matrix[first : first + _ROWS_THAT_SHARE])
+        offset = len(sums)
+        sums += own_sums
+        for row in own_rows:
+            # The other inputs are summed on the same level, which keeps the row's tree shallow.
+            single, start = [term for term in row if term < inputs], inputs + len(sums)
+            sums += [single[at : at + _LUT_INPUTS] for at in range(0, len(single), _LUT_INPUTS)]
+            rows.append(
+                [term + offset for term in row if term >= inputs] + [*range(start, inputs + len(sums))]
+            )
+    return sums, rows
 
 
 @lru_cache(maxsize=256)
@@ -74,4 +91,6 @@ def network_luts(field: Field, matrix: ArrayLike, addends: int = 0) -> float:
     plain = np.ceil(np.maximum(weights + addends - 1, 0) / (_LUT_INPUTS - 1)).sum()
     # The more rows hold a term, the more of the sums are shared.
     fanout = int(weights.sum()) / (matrix.shape[1] * field.degree)
+    if matrix.size * field.degree**2 > _LARGEST_SHARED_WHOLE:
+        fanout = min(fanout, _ROWS_THAT_SHARE / 2)
     return float(plain * min(1, 1.12 * max(fanout, 1) ** -0.17))

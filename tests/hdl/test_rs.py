@@ -133,10 +133,11 @@ def test_decoder_finds_the_nearest_codeword():
     assert [not beat.failed for _, beat, *_ in found] == near.tolist()
 
 
-def test_shared_sums_give_the_matrix_with_fewer_terms():
-    matrix = np.random.default_rng(5).random((60, 40)) < 0.5
+@pytest.mark.parametrize("shape", [(60, 40), (210, 130)])
+def test_shared_sums_give_the_matrix_with_fewer_terms(shape):
+    matrix = np.random.default_rng(5).random(shape) < 0.5
     sums, rows = shared_sums(matrix)
-    inputs = np.eye(40, dtype=int)
+    inputs = np.eye(shape[1], dtype=int)
     pool = np.vstack([inputs, [inputs[some].sum(axis=0) for some in sums]])
     assert np.array_equal([pool[row].sum(axis=0) for row in rows], matrix)
     assert sum(map(len, sums + rows)) < 0.8 * matrix.sum()
