@@ -81,6 +81,7 @@ def _cores(store: Store, cores: Sequence[Core]) -> str:
             continue
         counts = [f"{result[key]:,}" for key in ("luts", "estimate", "flip_flops", "block_rams")]
         clock = [f"{result['mhz']:.1f}", f"{result['mbps']:,.0f}"] if result["mhz"] else ["", ""]
+        clock[0] += " ‡" * bool(result["mhz"] and result.get("floorplanned"))
         if not result["mhz"] and (row.routed or result["no_timing"] != NOT_ROUTED):
             clock[0] = result["no_timing"]
         rate, worst = result["clocks_per_word"], result["worst_clocks_per_word"]
@@ -144,6 +145,8 @@ def _method(store: Store) -> str:
         f"- Synthesis: `{FLOW.synthesis}`.\n"
         f"- Place and route: `{FLOW.nextpnr} {' '.join(FLOW.arguments)}`, once, with the `heap` placer up to "
         f"{FLOW.most_for_heap:,} LUT4 and `static` above. A row without a clock was only packed.\n"
+        "- ‡ marks a core that takes so many block RAMs that [their sites are chosen "
+        "first](synthesis.md#large-cores).\n"
         "- LUT4 is nextpnr's count of `TRELLIS_COMB`, which takes in carry chains and LUT RAM.\n"
         "- MHz covers the paths from register to register, and not those to and from the pins.\n"
         f"- Tool versions: {versions}."

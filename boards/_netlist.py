@@ -66,7 +66,7 @@ class Netlist:
         for name, cell in self._cells.items():
             path = self._unit(name).split(".")[:depth]
             for level in range(len(path)):
-                totals[".".join(path[: level + 1])].update(_cost(cell["type"]))
+                totals[".".join(path[: level + 1])].update(cost_of(cell["type"]))
         order = sorted(totals, key=lambda unit: unit.split("."))
         return {unit: Area(**totals[unit]) for unit in order if totals[unit]}
 
@@ -128,7 +128,7 @@ class Netlist:
                     some = [unit for unit in self._homes(name) if unit in some]
                 if some:
                     units[name] = some[0]
-            elif "flip_flops" in _cost(cell["type"]):
+            elif "flip_flops" in cost_of(cell["type"]):
                 # A register that Yosys took out of a memory or a `case` has no source line.
                 units[name] = next(iter(self._homes(name)), self._scope(name))
         return units
@@ -180,5 +180,5 @@ def _source(item: Mapping[str, Any]) -> str:
 
 
 @cache
-def _cost(kind: str) -> dict[str, int]:
+def cost_of(kind: str) -> dict[str, int]:
     return next((cost for pattern, cost in _COSTS.items() if re.fullmatch(pattern, kind)), {})

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _tools
+from ._floorplan import ECP5_85F, Chip, ram_sites
 from ._netlist import Area, Netlist, Step
 from ._tools import Progress, silent
 
@@ -16,6 +17,8 @@ Use = dict[str, tuple[int, int]]
 """How much of each resource a design takes, and how much the part has."""
 
 NOT_ROUTED = "the design was packed but not routed"
+_MOST_RAMS_UNPLANNED = 0.75
+"""The share of a part's block RAMs that nextpnr is left to place."""
 
 
 class DoesNotFit(ValueError):
@@ -41,6 +44,8 @@ class Target:
     most_for_heap: int | None = None
     """The most LUTs for nextpnr's default placer. Past it, that leaves so much wire that routing stalls."""
     placer: str | None = None
+    chip: Chip | None = field(default=None, repr=False)
+    """Where the block RAMs are, for a design that takes most of them."""
 
     def with_placer(self, placer: str | None) -> Target:
         return replace(self, placer=placer)
@@ -62,6 +67,7 @@ TARGETS = {
         ("--85k", "--package", "CABGA381", "--speed", "8", "--seed", "1"),
         pins=190,
         most_for_heap=16_000,
+        chip=ECP5_85F,
     ),
     "ice40": Target(
         "iCE40 HX8K",
@@ -92,6 +98,8 @@ class Report:
     """Why `mhz` is missing."""
     critical_path: list[Step] = field(default_factory=list)
     placer: str | None = None
+    floorplanned: bool = False
+    """Whether the block RAMs got their sites before nextpnr ran."""
 
 
 def synthesize(
@@ -109,7 +117,8 @@ def synthesize(
     progress(f"synthesizing with Yosys {versions['yosys']}")
     script = f"read_verilog design.v; {target.synthesis} -top {top}; write_json design.json"
     _tools.run("yosys", ["-q", "-l", "yosys.log", "-p", script], folder, progress)
-    module = json.loads((folder / "design.json").read_text())["modules"][top]
+    design = json.loads((folder / "design.json").read_text())
+    module = design["modules"][top]
     netlist = Netlist(module)
     units = netlist.split()
     area = Area(*map(sum, zip(*map(astuple, netlist.split(1).values()), strict=True)))
@@ -132,6 +141,12 @@ def synthesize(
         return replace(report, no_timing=NOT_ROUTED)
     report = replace(report, placer=target.placer_for(report.area.luts))
     arguments += ["--placer", str(report.placer)]
+    if target.chip and report.area.block_rams > _MOST_RAMS_UNPLANNED * len(target.chip.ram_sites):
+        progress(f"choosing sites for {report.area.block_rams} block RAMs")
+        for name, site in ram_sites(module["cells"], target.chip).items():
+            module["cells"][name]["attributes"]["BEL"] = site
+        (folder / "design.json").write_text(json.dumps(design))
+        report = replace(report, floorplanned=True)
     progress(f"placing and routing {report.area.luts:,} {target.lut}, with the {report.placer} placer")
     try:
         routed = place_and_route(target.nextpnr, arguments, folder, progress, time_limit)
