@@ -18,6 +18,9 @@ from ..link import Link
 from ..target import bits
 from .plan import RecurrencePlan
 
+_MOST_BEATS_DECODED = 8
+"""For a tap that comes on more different beats, comparing the beat with a table is the shorter path."""
+
 
 class TapStore(wiring.Component):
     """Keeps each polynomial of a basis as one wide row of RAM, and gives that of `lane` two clocks later.
@@ -75,10 +78,15 @@ class TapStore(wiring.Component):
                 )
                 key = columns.tobytes()
                 chosen[key] = logic.wire(select(index, [cells[at] for at in feeds]), f"source_of_tap_{place}")
-            due = [
-                at_beat[at] & table(logic, np.where(columns < 0, ANY, when == at), [late_lane], "lanes")
-                for at in np.unique(when[columns >= 0]).tolist()
-            ]
+            own_beats = np.unique(when[columns >= 0]).tolist()
+            if len(own_beats) > _MOST_BEATS_DECODED:
+                own_beat = table(logic, np.where(columns < 0, ANY, when), [lane], "own_beat")
+                due = [logic.register(beat == own_beat, f"tap_{place}_due")]
+            else:
+                due = [
+                    at_beat[at] & table(logic, np.where(columns < 0, ANY, when == at), [late_lane], "lanes")
+                    for at in own_beats
+                ]
             absent = table(logic, columns < 0, [late_lane], "absent")
             enable = any_of(due) | absent if beats > 1 else None
             taps.append(logic.register(chosen[key], f"tap_{place}", enable=enable, clear=absent))

@@ -10,6 +10,7 @@ import pytest
 from amaranth import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.sim import Simulator
 
 import agcodec
 from agcodec.hdl.block import BLANK
@@ -18,6 +19,7 @@ from agcodec.hdl.bms.parallel.folding import Folding
 from agcodec.hdl.bms.parallel.plan import ParallelPlan, parallel_plans
 from agcodec.hdl.bms.parallel.problem import problem_of
 from agcodec.hdl.bms.parallel.steps import Steps
+from agcodec.hdl.bms.parallel.vote import Vote
 from agcodec.hdl.export.netlist import lower
 from agcodec.hdl.export.printer import print_verilog
 from agcodec.hdl.target import bits
@@ -306,3 +308,25 @@ def test_no_plan_for_a_code_that_corrects_nothing_or_is_too_large(spec):
 )
 def test_many_words_through_the_chosen_plans(spec, erasures, interval, variant, words, tmp_path, verilator):
     check(parallel_plans(describe(spec), erasures, interval)[variant], tmp_path, words, "verilator")
+
+
+@pytest.mark.parametrize("lanes", [3, 8])
+@pytest.mark.parametrize("clocks", [0, 1, 2])
+def test_the_vote_finds_a_narrow_majority_on_time(lanes, clocks):
+    vote, rng, won = Vote(lanes, 6, 4, clocks), np.random.default_rng(lanes), []
+    ballots = [(rng.choice(rng.integers(64, size=2), lanes), rng.integers(16, size=lanes)) for _ in range(60)]
+
+    async def bench(context):
+        for candidates, votes in ballots:
+            context.set(vote.candidates, candidates.tolist())
+            context.set(vote.votes, votes.tolist())
+            won.append(context.get(vote.winner))
+            await context.delay(1e-6)
+
+    simulator = Simulator(vote)
+    simulator.add_clock(1e-6, if_exists=True)
+    simulator.add_testbench(bench)
+    simulator.run()
+    for (candidates, votes), winner in zip(ballots, won[clocks:], strict=False):
+        totals = np.bincount(candidates, votes)
+        assert winner == totals.argmax() or 2 * totals.max() == votes.sum()

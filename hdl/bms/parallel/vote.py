@@ -12,6 +12,8 @@ from amaranth.lib.wiring import In, Out
 from ...lib.logic import Logic, tree
 from .counts import add, subtract
 
+_MOST_ADDED_IN_A_CLOCK = 7
+
 
 class Vote(wiring.Component):
     """The candidate with a strict majority of the votes, 0 to 2 `clocks` later. It also wins on each of its
@@ -27,6 +29,10 @@ class Vote(wiring.Component):
 
         def total(counts: list[Value], name: str) -> Value:
             counts = [logic.delay(logic.wire(count, f"{name}_of_lane"), self._clocks > 1) for count in counts]
+            if self._clocks == 1 and len(counts) > _MOST_ADDED_IN_A_CLOCK:
+                halves = (tree(partial(add, logic), counts[at::2]) for at in (0, 1))
+                even, odd = (logic.register(half, f"{name}_of_half") for half in halves)
+                return logic.wire(add(logic, even, odd), name)
             return logic.delay(logic.wire(tree(partial(add, logic), counts), name), self._clocks > 0)
 
         ballots = list(zip(self.candidates, self.votes, strict=True))
