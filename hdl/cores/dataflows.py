@@ -45,7 +45,7 @@ def _encoders(framing: Framing, options: CoreOptions) -> Iterator[CorePlan]:
         options.systematic
         and code.family == "rs"
         and frame.plain
-        and (divider := rs.divider(code, ports, options.variable_length))
+        and (divider := rs.divider(code, ports, options.variable_length, options.latency))
     ):
         shortest = code.n - code.k + 1 if options.variable_length else None
         yield CorePlan(divider, ceil_div(code.n, ports.lanes), shortest)

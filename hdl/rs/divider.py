@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -15,6 +16,7 @@ from ..stream.skid import send
 from ..target import ceil_div
 from .division import divide
 from .encoding import DividerPlan
+from .lookahead import look_ahead, parity_beats
 
 _Beat = dict[str, Value]
 
@@ -56,7 +58,12 @@ class Divider(wiring.Component):
             # This is `advance & valid` from a register of its own, as it enables the whole division.
             divides = (~self.o.valid | self.o.ready) & Mux(advance, offered, valid)
             divides = logic.register(divides, "divides", reset=True)
-            valid, beat = self._pipeline(logic, advance, valid, divides, symbols, place, beat)
+            wide = self._looked_ahead if plan.lookahead else self._divided
+            merged, clocks = Cat(wide(logic, advance, valid, divides, symbols, place)), plan.latency - 1
+            beat = {name: logic.pulse(value, clocks, enable=advance) for name, value in beat.items()}
+            idle = ~logic.pulse(valid, clocks - 1, enable=advance)
+            beat["symbol"] = logic.register(merged, "symbols", enable=advance, clear=idle, reset=True)
+            valid = logic.pulse(valid, clocks, enable=advance)
         send(logic, self.o, advance, valid, beat)
         if plan.ports.lanes > 1:
             payload, filled = self.o.payload, (plan.code.n - 1) % plan.ports.lanes + 1
@@ -101,32 +108,21 @@ class Divider(wiring.Component):
         gf = Arithmetic(logic, self._plan.code.field)
         return gf.to_symbol(gf.neg(remainder), self._plan.code.symbols)[: self._plan.ports.symbol_bits]
 
-    def _pipeline(
-        self,
-        logic: Logic,
-        advance: Value,
-        valid: Value,
-        divides: Value,
-        symbols: list[Value],
-        place: _Beat,
-        beat: _Beat,
-    ) -> tuple[Value, _Beat]:
-        """A wide division has a clock to itself, and its parity may begin in the message's last beat."""
+    def _divided(
+        self, logic: Logic, advance: Value, valid: Value, divides: Value, symbols: list[Value], place: _Beat
+    ) -> list[Value]:
+        """The symbols of a beat, three clocks later. The parity may begin in the message's last beat."""
         plan, gf = self._plan, Arithmetic(logic, self._plan.code.field)
-        lanes, lag = plan.ports.lanes, plan.division.lag
-
-        def later(value: Value, clocks: int, name: str | None = None) -> Value:
-            return logic.delay(value, clocks, name, enable=advance)
-
+        lanes, lag, message = plan.ports.lanes, plan.division.lag, place["message"]
+        later = partial(logic.delay, enable=advance)
         cells = [gf.from_symbol(later(symbol, 1), plan.code.symbols) for symbol in symbols]
-        message = place["message"]
         remainder = divide(logic, plan.division, cells, divides, later(place["first"], 1), later(message, 1))
         step = logic.wire(advance & logic.pulse(valid, enable=advance), "divided")
         top = (remainder + [gf.zero] * lanes)[:lanes]
         top = [logic.register(rest, f"top_{lane}", enable=step) for lane, rest in enumerate(top)]
         parity = [logic.register(rest, f"held_{at}", enable=step) for at, rest in enumerate(top[lag:])]
         before_parity = logic.wire(message & ~place["ends_message"], "before_parity")
-        merged = [
+        return [
             Mux(
                 later(message if lane < lanes - lag else before_parity, 3),
                 later(symbol, 3),
@@ -134,7 +130,22 @@ class Divider(wiring.Component):
             )
             for lane, (symbol, rest) in enumerate(zip(symbols, parity + top[:lag], strict=True))
         ]
-        beat = {name: logic.pulse(value, 3, enable=advance) for name, value in beat.items()}
-        idle = ~logic.pulse(valid, 2, enable=advance)
-        beat["symbol"] = logic.register(Cat(merged), "symbols", enable=advance, clear=idle, reset=True)
-        return logic.pulse(valid, 3, enable=advance), beat
+
+    def _looked_ahead(
+        self, logic: Logic, advance: Value, valid: Value, divides: Value, symbols: list[Value], place: _Beat
+    ) -> list[Value]:
+        """Likewise, but `FINISHING_STEPS` later. The beats of parity follow a message without a gap."""
+        plan, gf = self._plan, Arithmetic(logic, self._plan.code.field)
+        assert plan.lookahead
+        later = partial(logic.delay, enable=advance)
+        cells = [gf.from_symbol(later(symbol, 1), plan.code.symbols) for symbol in symbols]
+        head, rest = look_ahead(
+            logic, plan.lookahead, cells, divides, later(place["first"], 1), later(place["message"], 1)
+        )
+        ended = logic.pulse(valid & later(place["ends_message"], 1), 1, "message_ended", enable=advance)
+        parity = parity_beats(logic, plan.lookahead, head, rest, ended, advance)
+        # Each is zero where the other is not.
+        return [
+            later(symbol, plan.latency - 1) | self._parity_symbol(logic, remainder)
+            for symbol, remainder in zip(symbols, parity, strict=True)
+        ]

@@ -16,6 +16,21 @@ from .encoding import DividingPlan, Division
 from .network import network, scaled
 
 
+def load(logic: Logic, register: Value, value: Value, step: Value, clear: Any) -> None:
+    # In this order the clear joins the reset, and costs no LUT for each bit.
+    with logic.m.If(step & clear):
+        logic.m.d.sync += register.eq(0)
+    with logic.m.Elif(step):
+        logic.m.d.sync += register.eq(value)
+
+
+def aligned(logic: Logic, cells: Sequence[Value], lag: int, step: Value) -> list[Value]:
+    """The beats as they would be after `lag` leading zeros, with which the message ends on a full beat."""
+    kept = len(cells) - lag
+    late = [logic.register(cell, f"late_{at}", enable=step) for at, cell in enumerate(cells[kept:])]
+    return [*late, *cells[:kept]]
+
+
 def divide(
     logic: Logic, plan: Division, cells: Sequence[Value], step: Value, first: Value, message: Any = None
 ) -> list[Value]:
@@ -24,17 +39,10 @@ def divide(
     Steps without `message` shift it out by a beat each, and must be enough to clear it for the
     `first` beat of the next word. If there is no such signal, `first` clears it.
     """
-    roots, lanes, lag, m = plan.roots, plan.lanes, plan.lag, logic.m
+    roots, lanes, lag = plan.roots, plan.lanes, plan.lag
     gf, extended = Arithmetic(logic, roots.field), roots.last_scale is not None
     shifting, dividing = roots.checks - extended, 1 if message is None else message
     idle, restart = ~Value.cast(dividing), first if message is None else 0
-
-    def load(register: Value, value: Value, clear: Any) -> None:
-        # In this order the clear joins the reset, and costs no LUT for each bit.
-        with m.If(step & clear):
-            m.d.sync += register.eq(0)
-        with m.Elif(step):
-            m.d.sync += register.eq(value)
 
     # The feedback has registers of its own, so the rest runs one multiplication behind.
     feedback = [Signal(gf.width, name=f"feedback_{lane}") for lane in range(lanes)]
@@ -52,13 +60,12 @@ def divide(
         if shifting >= lanes:
             loaded[shifting - lanes] = remainder[-1], dividing
 
-    # Zeros ahead of the message make it end with a full beat.
-    late = [logic.register(cell, f"late_{at}", enable=step) for at, cell in enumerate(cells[lanes - lag :])]
     tops = remainder[:shifting] + [gf.zero] * lanes
-    for lane, cell in enumerate([*late, *cells[: lanes - lag]]):
-        load(feedback[lane], gf.add(cell, Mux(restart, 0, tops[lane])), idle | (first & (lane < lag)))
+    for lane, cell in enumerate(aligned(logic, cells, lag, step)):
+        total = gf.add(cell, Mux(restart, 0, tops[lane]))
+        load(logic, feedback[lane], total, step, idle | (first & (lane < lag)))
     for register, (value, clear) in zip(behind, loaded, strict=True):
-        load(register, value, clear)
+        load(logic, register, value, step, clear)
     return remainder
 
 

@@ -16,11 +16,17 @@ from ..target import bits, ceil_div, constant_multiplier_luts, element_width
 from .roots import Roots
 from .sharing import network_luts
 
+FINISHING_STEPS = 4
+_MOST_BITS_IN_A_CLOCK = 96
+"""Of a beat. Each bit of a remainder sums half of them, and more would set the clock."""
+
 
 @dataclass(frozen=True, eq=False)
 class Division:
     code: Description
     lanes: int
+    whole_beats: bool = False
+    """Whether the dividend fills its beats, whatever the length of a message."""
 
     @cached_property
     def roots(self) -> Roots:
@@ -33,7 +39,7 @@ class Division:
     @property
     def lag(self) -> int:
         """The lanes that the message leaves free in its last beat."""
-        return -self.code.k % self.lanes
+        return 0 if self.whole_beats else -self.code.k % self.lanes
 
     @cached_property
     def luts(self) -> float:
@@ -44,19 +50,58 @@ class Division:
         return f"{self.matrix.size} constant multipliers"
 
 
+@dataclass(frozen=True, eq=False)
+class Lookahead:
+    """A division with two clocks in its loop, and the narrow one that finishes each word."""
+
+    division: Division
+
+    @cached_property
+    def matrix(self) -> Array:
+        lanes = self.division.lanes
+        return self.division.roots.remainders(2 * lanes)[:, :lanes]
+
+    @cached_property
+    def finisher(self) -> Division:
+        return Division(self.division.code, ceil_div(self.division.lanes, FINISHING_STEPS), whole_beats=True)
+
+    @property
+    def is_possible(self) -> bool:
+        """It clears its head on a beat of parity, and must finish a word before the next ends."""
+        code, lanes = self.division.code, self.division.lanes
+        plain = code.field.p == 2 and self.division.roots.last_scale is None
+        return plain and ceil_div(code.n, lanes) > max(ceil_div(code.k, lanes), FINISHING_STEPS - 1)
+
+    @property
+    def luts(self) -> float:
+        """Beyond those of the plain division."""
+        division = self.division
+        return self.finisher.luts + (division.lanes + division.roots.checks) * division.code.field.degree
+
+
 class DividerPlan:
-    """A whole systematic encoder. With `variable_length` a message ends at `last`."""
+    """A whole systematic encoder. With `variable_length` a message ends at `last`.
+
+    A wide one looks ahead, unless that would take more than `most_latency`.
+    """
 
     name = "divider"
     block_rams = 0
 
-    def __init__(self, code: Description, ports: Ports, variable_length: bool = False) -> None:
+    def __init__(
+        self, code: Description, ports: Ports, variable_length: bool = False, most_latency: int | None = None
+    ) -> None:
         self.code, self.ports, self.variable_length = code, ports, variable_length
         self.division = Division(code, ports.lanes)
-        self.latency = 1 if ports.lanes == 1 else 4
+        self.latency, self.lookahead = 1 if ports.lanes == 1 else 4, None
+        lookahead, later = Lookahead(self.division), self.latency + FINISHING_STEPS
+        is_wide = ports.lanes > 1 and ports.lanes * ports.symbol_bits > _MOST_BITS_IN_A_CLOCK
+        if is_wide and lookahead.is_possible and (most_latency is None or later <= most_latency):
+            self.latency, self.lookahead = later, lookahead
         lane = 2 * (ports.symbol_bits + (code.symbols is not None) * constant_multiplier_luts(code.field)) + 2
         control = 20 + 2 * bits(ceil_div(code.n, ports.lanes)) + ports.id_bits
         self.luts = self.division.luts + ports.lanes * lane + control
+        self.luts += self.lookahead.luts if self.lookahead else 0
 
     def build(self) -> Any:
         from .divider import Divider
@@ -64,7 +109,7 @@ class DividerPlan:
         return Divider(self)
 
     def summary(self) -> str:
-        return self.division.summary()
+        return self.division.summary() + ", with two clocks in the loop" * bool(self.lookahead)
 
 
 class DividingPlan(Block):

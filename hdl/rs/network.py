@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...model.field import Field
 from ..lib.arithmetic import Arithmetic
 from ..lib.logic import Logic
-from .sharing import bit_matrix, shared_sums
+from .sharing import LUT_INPUTS, bit_matrix, local_sums, shared_sums
 
 
 def network(
@@ -36,6 +36,21 @@ def network(
         rows = [Cat(found[at : at + gf.width]) for at in range(0, len(found), gf.width)]
     hold = logic.register if clocks else logic.wire
     return [hold(row, f"{name}_{at}" if len(rows) > 1 else name) for at, row in enumerate(rows)]
+
+
+def pipelined_network(
+    logic: Logic, field: Field, matrix: ArrayLike, vector: Sequence[Value], name: str, step: Value
+) -> list[Value]:
+    """The product a `step` later, in characteristic 2. The registers come after two levels of LUTs."""
+    sums, terms = local_sums(bit_matrix(field, field.array(matrix)))
+    pool = [bit for x in vector for bit in x]
+    pool += list(logic.wire(Cat(Cat(pool[at] for at in some).xor() for some in sums), f"{name}_shared"))
+    found = []
+    for row, some in enumerate(terms):
+        groups = (some[at : at + LUT_INPUTS] for at in range(0, len(some), LUT_INPUTS))
+        parts = Cat(Cat(pool[at] for at in group).xor() for group in groups)
+        found.append(logic.register(parts, f"{name}_bit_{row}_parts", enable=step).xor())
+    return [Cat(found[at : at + field.degree]) for at in range(0, len(found), field.degree)]
 
 
 def scaled(logic: Logic, field: Field, constant: ArrayLike, x: Value, name: str) -> Value:

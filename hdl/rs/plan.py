@@ -24,12 +24,14 @@ _CREDIT_CLOCKS = 8
 """Words that must be held apart lose up to so many clocks between a claim and their first beat."""
 
 
-def divider(code: Description, ports: Ports, variable_length: bool = False) -> Standalone | None:
+def divider(
+    code: Description, ports: Ports, variable_length: bool = False, most_latency: int | None = None
+) -> Standalone | None:
     """The whole systematic encoder, if the code and the ports allow one."""
     plain = Ports(ports.symbol_bits, ports.lanes, id_bits=ports.id_bits)
     if code.family != "rs" or ports != plain or (variable_length and ports.lanes > 1):
         return None
-    return DividerPlan(code, ports, variable_length)
+    return DividerPlan(code, ports, variable_length, most_latency)
 
 
 def dividing(code: Description, message: Block, interval: int) -> Block:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...model.field import Array, Field
 from ..target import adder_luts, constant_multiplier_luts
 
-_LUT_INPUTS = 4
+LUT_INPUTS = 4
 _LARGEST_SHARED_WHOLE = 25_000
 _ROWS_THAT_SHARE = 40
 """In a matrix of more bits than that. Sums that all its rows shared would need more wire than an FPGA has."""
@@ -27,6 +27,11 @@ def shared_sums(matrix: Array) -> tuple[_Sums, _Sums]:
     """Sums of a few inputs, and each row's terms: inputs, and sums numbered on from the last input."""
     if matrix.size <= _LARGEST_SHARED_WHOLE or len(matrix) <= _ROWS_THAT_SHARE:
         return _shared_sums(np.ascontiguousarray(matrix).tobytes(), matrix.shape)
+    return local_sums(matrix)
+
+
+def local_sums(matrix: Array) -> tuple[_Sums, _Sums]:
+    """As `shared_sums`, but only nearby rows share, and every term is a sum."""
     inputs, sums, rows = matrix.shape[1], _Sums(), _Sums()
     for first in range(0, len(matrix), _ROWS_THAT_SHARE):
         own_sums, own_rows = shared_sums(matrix[first : first + _ROWS_THAT_SHARE])
@@ -35,7 +40,7 @@ def shared_sums(matrix: Array) -> tuple[_Sums, _Sums]:
         for row in own_rows:
             # The other inputs are summed on the same level, which keeps the row's tree shallow.
             single, start = [term for term in row if term < inputs], inputs + len(sums)
-            sums += [single[at : at + _LUT_INPUTS] for at in range(0, len(single), _LUT_INPUTS)]
+            sums += [single[at : at + LUT_INPUTS] for at in range(0, len(single), LUT_INPUTS)]
             rows.append(
                 [term + offset for term in row if term >= inputs] + [*range(start, inputs + len(sums))]
             )
@@ -56,7 +61,7 @@ def _shared_sums(packed: bytes, shape: tuple[int, int]) -> tuple[_Sums, _Sums]:
         pair = np.unravel_index(pairs.argmax(), pairs.shape)
         members = [int(at) for at in pair]
         having = np.flatnonzero(left[:, members].all(axis=1))
-        while len(members) < _LUT_INPUTS:
+        while len(members) < LUT_INPUTS:
             counts = left[having].sum(axis=0)
             counts[members] = 0
             best = int(counts.argmax())
@@ -65,7 +70,7 @@ def _shared_sums(packed: bytes, shape: tuple[int, int]) -> tuple[_Sums, _Sums]:
                 break
             members.append(best)
             having = having[left[having, best] > 0]
-        if len(having) * (len(members) - 1) <= _LUT_INPUTS - 1:
+        if len(having) * (len(members) - 1) <= LUT_INPUTS - 1:
             pairs[pair] = 0
             continue
         for member in members:
@@ -88,7 +93,7 @@ def network_luts(field: Field, matrix: ArrayLike, addends: int = 0) -> float:
     if not matrix.size:
         return 0
     weights = field.digits(field.mul(matrix[..., None], 1 << np.arange(field.degree))).sum(axis=(1, 2))
-    plain = np.ceil(np.maximum(weights + addends - 1, 0) / (_LUT_INPUTS - 1)).sum()
+    plain = np.ceil(np.maximum(weights + addends - 1, 0) / (LUT_INPUTS - 1)).sum()
     # The more rows hold a term, the more of the sums are shared.
     fanout = int(weights.sum()) / (matrix.shape[1] * field.degree)
     if matrix.size * field.degree**2 > _LARGEST_SHARED_WHOLE:

@@ -188,6 +188,24 @@ def test_divider(spec, lanes):
     check_encoder(code, CorePlan(plan, -(-code.n // lanes)))
 
 
+@pytest.mark.parametrize(
+    ("spec", "lanes"),
+    [
+        ("q=16,n=15,k=8", 4),
+        ("q=16,n=15,k=6,first_root=3", 2),
+        ("q=32,n=31,k=27", 6),
+        ("q=32,n=31,k=3", 7),
+        ("q=16,n=15,k=11", 3),
+    ],
+)
+def test_divider_that_looks_ahead(spec, lanes, monkeypatch):
+    monkeypatch.setattr("agcodec.hdl.rs.encoding._MOST_BITS_IN_A_CLOCK", 0)
+    code = agcodec.load(f"rs:{spec}")
+    plan = divider(code._description, ports_for(code, lanes, id_bits=3))
+    assert plan.lookahead and not divider(code._description, plan.ports, most_latency=7).lookahead
+    check_encoder(code, CorePlan(plan, -(-code.n // lanes)))
+
+
 def dividing_encoder(code, lanes):
     described, ports, interval = code._description, ports_for(code, lanes), -(-code.n // lanes)
     framer = FramerPlan(described, ports, code.k)
