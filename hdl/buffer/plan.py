@@ -18,6 +18,8 @@ _RELEASE_LATENCY = 2
 _RAM_LATENCY = 2
 _MOST_SLOTS_FREED_AT_ONCE = 16
 """A longer count of vacant slots is too slow to follow the sink's `ready` on the same clock."""
+_LEAST_FAR_INTERVAL = 4096
+"""A core with so long a word has clocks to spare, and may be so large that its units lie a clock apart."""
 _FEWEST_SPREAD_RAMS = 8
 LONGEST_LEAD = 5
 """The most clocks from the claim of a buffer of one source to its first beat."""
@@ -44,11 +46,9 @@ class StorePlan:
     """For the same reason, the least clocks between the starts of two words; or 0."""
     awaited: bool
     """Whether the last beat to be read may have to wait for the source's context."""
-
-    @property
-    def frees_late(self) -> bool:
-        """Whether a slot counts as vacant a clock after it is."""
-        return self.slots > _MOST_SLOTS_FREED_AT_ONCE
+    frees_late: bool
+    claims_late: bool
+    """Whether a freed slot, and a claimed one, reach the count of the vacant ones through a register."""
 
     @property
     def cost(self) -> tuple[float, int]:
@@ -145,6 +145,7 @@ class Reading:
             held += held > _MOST_SLOTS_FREED_AT_ONCE * interval
             slots = _slots(layouts[name], ceil_div(held, interval))
             addressing = layouts[name].addressing(slots) if layouts[name].size else None
+            is_far = interval >= _LEAST_FAR_INTERVAL
             self.stores[name] = StorePlan(
                 source,
                 layouts[name],
@@ -156,6 +157,8 @@ class Reading:
                 waits[name],
                 spacings[name],
                 name in awaited,
+                slots > _MOST_SLOTS_FREED_AT_ONCE or (is_far and held < slots * interval),
+                is_far,
             )
 
     def _release(

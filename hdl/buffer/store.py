@@ -58,8 +58,10 @@ class Store(wiring.Component):
             rested = loop(logic, "rest", [plan.spacing - 1], resting).final
             m.d.sync += resting.eq(self.take | (resting & ~rested))
         vacated = logic.pulse(freed, int(plan.frees_late), "vacated")
+        claimed = logic.pulse(i.claim, int(plan.claims_late), "claimed")
+        room = tally(logic, "vacant", plan.slots, vacated, claimed, start=plan.slots)
         m.d.comb += [
-            i.room.eq(tally(logic, "vacant", plan.slots, vacated, i.claim, start=plan.slots)),
+            i.room.eq(room & ~claimed if plan.claims_late else room),
             self.released.eq(tally(logic, "unread", plan.slots, due, self.take) & ~resting),
             self.behind.eq(self._behind(logic, releasing, ending) if plan.follows else 1),
         ]

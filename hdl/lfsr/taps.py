@@ -12,14 +12,14 @@ from amaranth.lib.wiring import In, Out
 from ...model.field import Array
 from ..lib.counters import loop, tally
 from ..lib.logic import Logic, any_of, select
-from ..lib.tables import table
+from ..lib.tables import lookup, table
 from ..lib.truth import ANY
 from ..link import Link
 from ..target import bits
 from .plan import RecurrencePlan
 
-_MOST_BEATS_DECODED = 8
-"""For a tap that comes on more different beats, comparing the beat with a table is the shorter path."""
+_MOST_NEARBY_TAPS = 128
+"""More lie so far apart that what a tap needs to know of the lane gets a register of its own."""
 
 
 class TapStore(wiring.Component):
@@ -62,6 +62,12 @@ class TapStore(wiring.Component):
         cells = [logic.register(cell, f"cell_in_{at}") for at, cell in enumerate(self.i.cells)]
         late_lane, beats = logic.delay(lane, 1, "lane"), sources.shape[2]
         at_beat = [logic.register(beat == at, f"at_beat_{at}") for at in range(beats)]
+
+        def by_lane(entries: Array, name: str) -> Value:
+            if len(sources) > _MOST_NEARBY_TAPS:
+                return lookup(logic, entries, [lane], name)
+            return table(logic, entries, [late_lane], name)
+
         chosen: dict[bytes, Value] = {}
         taps = []
         for place, source in enumerate(sources):
@@ -73,21 +79,14 @@ class TapStore(wiring.Component):
             # Taps that have the same sources share a multiplexer, even if some lanes lack one of them.
             key = next((key for key in chosen if _covers(np.frombuffer(key, columns.dtype), columns)), None)
             if key is None:
-                index = table(
-                    logic, np.where(columns < 0, ANY, np.searchsorted(feeds, columns)), [late_lane], "source"
-                )
+                index = by_lane(np.where(columns < 0, ANY, np.searchsorted(feeds, columns)), "source")
                 key = columns.tobytes()
                 chosen[key] = logic.wire(select(index, [cells[at] for at in feeds]), f"source_of_tap_{place}")
-            own_beats = np.unique(when[columns >= 0]).tolist()
-            if len(own_beats) > _MOST_BEATS_DECODED:
-                own_beat = table(logic, np.where(columns < 0, ANY, when), [lane], "own_beat")
-                due = [logic.register(beat == own_beat, f"tap_{place}_due")]
-            else:
-                due = [
-                    at_beat[at] & table(logic, np.where(columns < 0, ANY, when == at), [late_lane], "lanes")
-                    for at in own_beats
-                ]
-            absent = table(logic, columns < 0, [late_lane], "absent")
+            due = [
+                at_beat[at] & by_lane(np.where(columns < 0, ANY, when == at), "lanes")
+                for at in np.unique(when[columns >= 0]).tolist()
+            ]
+            absent = by_lane(columns < 0, "absent")
             enable = any_of(due) | absent if beats > 1 else None
             taps.append(logic.register(chosen[key], f"tap_{place}", enable=enable, clear=absent))
         return taps

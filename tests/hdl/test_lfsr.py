@@ -27,8 +27,9 @@ from agcodec.model.ops.basis import basis
 @pytest.mark.parametrize("spec", ["hermitian:q=16,m=21", "hermitian:q=9,m=11"])
 def test_extension(spec, loaded, clocks, by_row, preloaded, copies, monkeypatch):
     if preloaded:
-        # As in a long code, whose taps come on many beats.
-        monkeypatch.setattr("agcodec.hdl.lfsr.taps._MOST_BEATS_DECODED", 0)
+        # As in a long code.
+        monkeypatch.setattr("agcodec.hdl.lfsr.taps._MOST_NEARBY_TAPS", 0)
+        monkeypatch.setattr("agcodec.hdl.buffer.plan._LEAST_FAR_INTERVAL", 0)
     code, rng = describe(spec), np.random.default_rng(clocks)
     curve, field, known = code.curve, code.field, code.known
     chosen = np.zeros((code.n, 3), dtype=bool)
