@@ -71,6 +71,8 @@ class Block(ABC):
     block_rams: int = 0
     excess_flip_flops: float = 0
     """Those that count as area. Few units have any."""
+    surcharge: float = 0
+    """The LUTs that it counts for beyond its own, because it would slow the clock."""
 
     @abstractmethod
     def build(self) -> Any:

@@ -19,9 +19,12 @@ _Plan = TypeVar("_Plan")
 
 
 def area(*ends: Block) -> float:
-    """Of whole dataflows, in LUTs, with block RAM and flip-flops at their price."""
+    """Of whole dataflows, in LUTs, with block RAM, flip-flops and long paths at their price."""
     return sum(
-        block.luts + BLOCK_RAM_AREA * block.block_rams + FLIP_FLOP_AREA * block.excess_flip_flops
+        block.luts
+        + block.surcharge
+        + BLOCK_RAM_AREA * block.block_rams
+        + FLIP_FLOP_AREA * block.excess_flip_flops
         for block in upstream(ends)
     )
 

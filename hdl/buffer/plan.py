@@ -90,7 +90,7 @@ class Reading:
         spare: int | Mapping[str, int] = 0,
         words: int = 1,
     ) -> None:
-        self.words, self._patient = words, patient
+        self.words = words
         self.order, self.beats = order, order.size // order.shape[-1]
         check_rate(self.beats, interval)
         layouts = {name: Layout.of(source.order, order, source.width) for name, source in sources.items()}
@@ -185,9 +185,8 @@ class Reading:
 
     @property
     def is_spread(self) -> bool:
-        """Whether its block RAMs lie so far apart that a read needs a further clock. A cut-through has none
-        to give."""
-        return self.block_rams >= _FEWEST_SPREAD_RAMS and not self._patient
+        """Whether its block RAMs lie so far apart that a read needs a further clock."""
+        return self.block_rams >= _FEWEST_SPREAD_RAMS
 
     @property
     def registers_rams(self) -> bool:

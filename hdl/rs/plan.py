@@ -22,6 +22,7 @@ from .packets.plan import LEAST_FLOOR, PacketPlan
 _SMALL_FOLDS = (1, 2, 3, 4, 6)
 _CREDIT_CLOCKS = 8
 """Words that must be held apart lose up to so many clocks between a claim and their first beat."""
+_MOST_UNFOLDED_GATES = 4000
 
 
 def divider(
@@ -86,6 +87,8 @@ def error_words(
             solver: Block = SolverPlan(task, syndromes, fold)
             if copies > 1:
                 solver = GroupPlan("bms", {"i": syndromes}, solver, copies, interval)
+            if fold == 1 and _is_large(task):
+                solver.surcharge = solver.luts / 2
             forward = ChienPlan(task, solver, length, width)
             yield LastSymbolPlan(task, forward) if completes else forward
             if (
@@ -104,4 +107,11 @@ def _foldings(task: Task, interval: int) -> list[tuple[int, int]]:
         found |= {(ceil_div(cells, ceil_div(cells, fold)), 1) for fold in folds}
         if not folds:
             found.add((1, ceil_div(checks + 1, clocks)))
+        if most < 2 and _is_large(task):
+            found.add((2, ceil_div(2 * checks + 1, clocks)))
     return sorted(found)
+
+
+def _is_large(task: Task) -> bool:
+    """Whether a step's factors have too far to go for a step a clock."""
+    return task.cells * task.width**2 > _MOST_UNFOLDED_GATES

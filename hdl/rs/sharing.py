@@ -11,7 +11,7 @@ from ...model.field import Array, Field
 from ..target import adder_luts, constant_multiplier_luts
 
 LUT_INPUTS = 4
-_LARGEST_SHARED_WHOLE = 25_000
+_LARGEST_SHARED_WHOLE = 20_000
 _ROWS_THAT_SHARE = 40
 """In a matrix of more bits than that. Sums that all its rows shared would need more wire than an FPGA has."""
 _Sums = list[list[int]]
