@@ -12,8 +12,8 @@ from ..target import adder_luts, constant_multiplier_luts
 
 LUT_INPUTS = 4
 _LARGEST_SHARED_WHOLE = 20_000
+_MOST_ROWS_SHARED_WHOLE = 256
 _ROWS_THAT_SHARE = 40
-"""In a matrix of more bits than that. Sums that all its rows shared would need more wire than an FPGA has."""
 _Sums = list[list[int]]
 
 
@@ -25,9 +25,15 @@ def bit_matrix(field: Field, matrix: Array) -> Array:
 
 def shared_sums(matrix: Array) -> tuple[_Sums, _Sums]:
     """Sums of a few inputs, and each row's terms: inputs, and sums numbered on from the last input."""
-    if matrix.size <= _LARGEST_SHARED_WHOLE or len(matrix) <= _ROWS_THAT_SHARE:
-        return _shared_sums(np.ascontiguousarray(matrix).tobytes(), matrix.shape)
-    return local_sums(matrix)
+    if _is_large(*matrix.shape):
+        return local_sums(matrix)
+    return _shared_sums(np.ascontiguousarray(matrix).tobytes(), matrix.shape)
+
+
+def _is_large(rows: int, inputs: int) -> bool:
+    """Whether sums that all rows shared would need more wire than an FPGA has."""
+    is_tall = rows > _MOST_ROWS_SHARED_WHOLE and inputs >= _ROWS_THAT_SHARE
+    return is_tall or (rows > _ROWS_THAT_SHARE and rows * inputs > _LARGEST_SHARED_WHOLE)
 
 
 def local_sums(matrix: Array) -> tuple[_Sums, _Sums]:
@@ -96,6 +102,6 @@ def network_luts(field: Field, matrix: ArrayLike, addends: int = 0) -> float:
     plain = np.ceil(np.maximum(weights + addends - 1, 0) / (LUT_INPUTS - 1)).sum()
     # The more rows hold a term, the more of the sums are shared.
     fanout = int(weights.sum()) / (matrix.shape[1] * field.degree)
-    if matrix.size * field.degree**2 > _LARGEST_SHARED_WHOLE:
+    if _is_large(len(matrix) * field.degree, matrix.shape[1] * field.degree):
         fanout = min(fanout, _ROWS_THAT_SHARE / 2)
     return float(plain * min(1, 1.12 * max(fanout, 1) ** -0.17))
