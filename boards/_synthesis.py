@@ -131,7 +131,8 @@ def synthesize(
     progress("packing")
     used = pack(target.nextpnr, arguments, folder, progress)
     flip_flops = used["flip-flops"][0] if "flip-flops" in used else area.flip_flops
-    report = Report(Area(used[target.lut][0], flip_flops, used["block RAMs"][0]), units)
+    block_rams = used["block RAMs"][0] if "block RAMs" in used else area.block_rams
+    report = Report(Area(used[target.lut][0], flip_flops, block_rams), units)
     if shortage(used):
         needs = f"needs {shortage(used)}"
         raise DoesNotFit(

@@ -60,5 +60,5 @@ def rarest(code: Description, errors: Array) -> list[int]:
 
 def slowest(code: Description, errors: Array, erased: Array) -> int:
     """Which of these correctable words takes longest, in an engine whose time follows the work."""
-    timing = Timing(Geometry(code, bool(erased.any())), stops_early=True)
+    timing = Timing(Geometry(code, int(erased.sum(axis=1).max())), stops_early=True)
     return int(timing.clocks(np.ascontiguousarray(errors.T), np.ascontiguousarray(erased.T)).argmax())

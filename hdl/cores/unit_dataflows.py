@@ -51,7 +51,7 @@ class UnitPlans:
     @cached_property
     def basis(self) -> BasisOrder:
         """The same for every engine: lane by lane and by rising lag, a tap a beat."""
-        order = Geometry(self._code, False).basis
+        order = Geometry(self._code, most_erasures=0).basis
         lanes = [np.unique(lags[lags != BLANK]) for lags in order.lags]
         longest = max(1, *map(len, lanes))
         padded = [np.pad(lags, (0, longest - len(lags)), constant_values=BLANK) for lags in lanes]

@@ -92,7 +92,7 @@ def test_the_loads_are_what_their_names_say(spec):
 
 def test_the_slowest_words_are_slower_than_random_ones():
     words = stimulus("hermitian-64").words
-    code, timing = words.contract.code, Timing(Geometry(words.code, False), stops_early=True)
+    code, timing = words.contract.code, Timing(Geometry(words.code, 0), stops_early=True)
     slowest, usual = (
         timing.clocks(words.field.array(batch ^ code.decode(batch).codeword).T)
         for batch in (words.slowest(2)[0], words.scattered(20, code.t))

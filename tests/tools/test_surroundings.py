@@ -35,6 +35,16 @@ def fake_tool(folder, name, body):
     (folder / name).chmod(0o755)
 
 
+@pytest.fixture(autouse=True)
+def signals_as_in_a_terminal():
+    """A run in the background or under nohup ignores these, and so would the commands that it starts."""
+    usual = {signal.SIGINT: signal.default_int_handler, signal.SIGHUP: signal.SIG_DFL}
+    before = {number: signal.signal(number, handler) for number, handler in usual.items()}
+    yield
+    for number, handler in before.items():
+        signal.signal(number, handler)
+
+
 @pytest.fixture
 def shell(tmp_path):
     """Starts commands in a session of their own, with the empty folders `here`, `temp` and `tools`."""
