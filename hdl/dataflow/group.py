@@ -44,24 +44,27 @@ class Copies(wiring.Component):
         self._collect(logic, [copy.o for copy in copies])
         return logic.m
 
-    @staticmethod
-    def _deal(logic: Logic, name: str, source: Any, sinks: list[Any]) -> None:
+    def _deal(self, logic: Logic, name: str, source: Any, sinks: list[Any]) -> None:
         claiming = rotation(logic, f"{name}_next_to_claim", len(sinks), source.claim)
         filling = rotation(logic, f"{name}_next_to_fill", len(sinks), source.last)
         logic.m.d.comb += source.room.eq((claiming & Cat(sink.room for sink in sinks)).any())
-        for sink, claims, fills in zip(sinks, claiming, filling, strict=True):
+        travel = self._plan.travel
+        cells = logic.delay(source.cells, travel, f"{name}_dealt_cells")
+        context = logic.delay(source.context, travel, f"{name}_dealt_context")
+        for number, (sink, claims, fills) in enumerate(zip(sinks, claiming, filling, strict=True)):
             logic.m.d.comb += [
                 sink.claim.eq(source.claim & claims),
-                sink.valid.eq(source.valid & fills),
-                sink.last.eq(source.last & fills),
-                sink.cells.eq(source.cells),
-                sink.context.eq(source.context),
+                sink.valid.eq(logic.pulse(source.valid & fills, travel, f"{name}_valid_for_{number}")),
+                sink.last.eq(logic.pulse(source.last & fills, travel, f"{name}_last_for_{number}")),
+                sink.cells.eq(cells),
+                sink.context.eq(context),
             ]
 
     def _collect(self, logic: Logic, sources: list[Any]) -> None:
-        m, o, span = logic.m, self.o, self._plan.span
+        m, o, span, travel = logic.m, self.o, self._plan.span, self._plan.travel
         claiming = rotation(logic, "next_to_claim", len(sources), o.claim)
-        sending = rotation(logic, "next_to_send", len(sources), o.last)
+        ends = any_of([source.last for source in sources]) if travel else o.last
+        sending = rotation(logic, "next_to_send", len(sources), ends)
         # Claims are a word's length apart, so that no two copies send at once.
         busy = Signal(name="busy")
         if span > 1:
@@ -69,10 +72,10 @@ class Copies(wiring.Component):
         m.d.comb += [
             source.room.eq(o.room & ~busy & turn) for source, turn in zip(sources, claiming, strict=True)
         ]
-        for name in ("claim", "valid", "last"):
-            m.d.comb += getattr(o, name).eq(any_of([getattr(source, name) for source in sources]))
+        for name, clocks in (("claim", 0), ("valid", travel), ("last", travel)):
+            sent = any_of([getattr(source, name) for source in sources])
+            m.d.comb += getattr(o, name).eq(logic.pulse(sent, clocks, f"collected_{name}"))
         for name in ("cells", "context"):
             pairs = zip(sending, sources, strict=True)
-            m.d.comb += getattr(o, name).eq(
-                any_of([Mux(s, Value.cast(getattr(x, name)), 0) for s, x in pairs])
-            )
+            sent = any_of([Mux(s, Value.cast(getattr(x, name)), 0) for s, x in pairs])
+            m.d.comb += getattr(o, name).eq(logic.delay(sent, travel, f"collected_{name}"))

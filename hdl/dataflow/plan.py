@@ -30,14 +30,22 @@ class GroupPlan(Block):
     """The blocks between `inputs` and `last` as one unit, or as `copies` that take words in turn.
 
     The blocks of a copy are planned for `copies` times the `interval`. They share the output, so
-    `last` must be steady, and end a fixed number of clocks after its claim.
+    `last` must be steady, and end a fixed number of clocks after its claim. If they are `registered`,
+    a beat takes a clock on its way to a copy, and another on its way back.
     """
 
     def __init__(
-        self, name: str, inputs: Mapping[str, Block], last: Block, copies: int = 1, interval: int = 0
+        self,
+        name: str,
+        inputs: Mapping[str, Block],
+        last: Block,
+        copies: int = 1,
+        interval: int = 0,
+        registered: bool = False,
     ) -> None:
         self.name, self.inputs, self.last, self.copies = name, inputs, last, copies
-        self.output = output = last.output
+        self.travel = int(registered and copies > 1)
+        self.output = output = last.output.later(2) if self.travel else last.output
         self.span = output.last - output.first + 1
         self.luts = copies * total_luts([last], inputs.values())
         self.block_rams = copies * total_block_rams([last], inputs.values())

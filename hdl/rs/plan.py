@@ -86,7 +86,7 @@ def error_words(
             syndromes = SyndromesPlan(task, source, spacing, interval)
             solver: Block = SolverPlan(task, syndromes, fold)
             if copies > 1:
-                solver = GroupPlan("bms", {"i": syndromes}, solver, copies, interval)
+                solver = GroupPlan("bms", {"i": syndromes}, solver, copies, interval, registered=fold > 1)
             if fold == 1 and _is_large(task):
                 solver.surcharge = solver.luts / 2
             forward = ChienPlan(task, solver, length, width)

@@ -52,13 +52,13 @@ def test_a_cell_that_no_source_has_is_zero():
 
 
 @pytest.mark.parametrize("stalls", [False, True])
-def test_copies_give_words_back_in_order(stalls):
+@pytest.mark.parametrize("registered", [False, True])
+def test_copies_give_words_back_in_order(stalls, registered):
     framer, words = framer_of(CODE, 12, 3), np.random.default_rng(0).integers(64, size=(9, 12))
     source = RetimingPlan("registers", framer.symbols("word"))
     slow = BufferPlan("slow", {"i": source}, np.arange(12)[::-1, None], 12)
-    copies = GroupPlan(
-        "copies", {"i": source}, BufferPlan("wide", {"i": slow}, in_beats(np.arange(12), 3), 12), 3, 4
-    )
+    wide = BufferPlan("wide", {"i": slow}, in_beats(np.arange(12), 3), 12)
+    copies = GroupPlan("copies", {"i": source}, wide, 3, 4, registered)
     assert np.array_equal(run(core_of(framer, copies, np.arange(12), 4), words, stalls), words)
 
 

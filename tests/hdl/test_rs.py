@@ -7,6 +7,7 @@ import pytest
 from rs_bench import beats_of, play
 
 import agcodec
+from agcodec.hdl.block import upstream
 from agcodec.hdl.cores.core import Core
 from agcodec.hdl.cores.plan import CorePlan
 from agcodec.hdl.options import CoreOptions
@@ -104,6 +105,14 @@ def test_decoder(spec, options):
     code = agcodec.load(f"rs:{spec}")
     result = check_decoder(code, decoders(code, **options)[0], punctured=options.get("punctured", ()))
     assert not result.failed.all()
+
+
+def test_a_large_solver_is_folded_in_two_and_copied(monkeypatch):
+    monkeypatch.setattr("agcodec.hdl.rs.plan._MOST_UNFOLDED_GATES", 0)
+    code = agcodec.load("rs:q=16,n=14,k=10")
+    plans = decoders(code, lanes=2, cut_through=True)
+    copied = [plan for plan in plans if any(getattr(block, "travel", 0) for block in upstream([plan.body]))]
+    assert check_decoder(code, copied[0], 20).failed.any()
 
 
 def test_folding_trades_area_for_time():
