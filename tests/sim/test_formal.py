@@ -18,7 +18,7 @@ CORES = {
     ("rs:q=8,n=7,k=5", "encoder"): (CoreOptions(), ()),
     ("rs:q=8,n=7,k=5", "decoder"): (CoreOptions(), ("count",)),
     ("rs:q=8,n=7,k=4", "decoder"): (CoreOptions(symbols_per_clock=3), ("count",)),
-    ("rs:q=3,n=2,k=1", "codec"): (CoreOptions(clocks_per_symbol=16), ("length", "count")),
+    ("rs:q=4,n=3,k=1", "codec"): (CoreOptions(clocks_per_symbol=16), ("length", "count")),
     ("hermitian:q=4,m=3", "encoder"): (CoreOptions(), ("count",)),
     ("hermitian:q=4,m=4", "decoder"): (CoreOptions(clocks_per_symbol=8), ("count",)),
 }
