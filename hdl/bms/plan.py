@@ -48,7 +48,8 @@ def engines(
 ) -> Iterator[EnginePlan]:
     """With `erasures` any symbols may be flagged. Without, the `punctured` positions alone are erased."""
     yield from parallel_plans(code, erasures, interval, () if erasures else punctured)
-    yield from sequenced_plans(code, code.d - 1 if erasures else len(punctured), interval, typical)
+    most_erasures = code.d - 1 if erasures else len(punctured)
+    yield from sequenced_plans(code, most_erasures, interval, typical, punctured)
 
 
 def bms(

@@ -280,3 +280,21 @@ def test_typical_latency_is_just_above_the_slowest_mean(spec):
     )
     slowest = plan.clocks(code.field.array(errors)).reshape(-1, 30).mean(axis=1).max()
     assert slowest <= plan.latency - plan.saving <= 1.06 * slowest
+
+
+@pytest.mark.parametrize("erasures", [False, True])
+@pytest.mark.parametrize("lost", [1, 2, 4])
+@pytest.mark.parametrize(
+    "spec", ["hermitian-64", "hcrs:q=8,m=7", "hcrs:q=5,dimensions=3,m=6", "rs:q=9,n=8,k=2"]
+)
+def test_a_typical_word_has_the_punctured_positions_erased(spec, lost, erasures):
+    code, rng = agcodec.load(spec)._description, np.random.default_rng(3)
+    counts, punctured = np.repeat(np.arange((code.d + 1 - lost) // 2), 30), range(code.n - lost, code.n)
+    wrong = np.ones((code.n, len(counts)), bool)
+    wrong[:-lost] = rng.random((code.n - lost, len(counts))).argsort(axis=0) < counts
+    errors = code.field.array(wrong * rng.integers(1, code.field.q, wrong.shape))
+    erased = np.zeros_like(wrong)
+    erased[-lost:] = True
+    for plan in sequenced_plans(code, code.d - 1 if erasures else lost, 1, True, tuple(punctured)):
+        slowest = plan.clocks(errors, erased).reshape(-1, 30).mean(axis=1).max()
+        assert slowest <= plan.latency - plan.saving <= 1.1 * slowest

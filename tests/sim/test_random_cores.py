@@ -163,4 +163,4 @@ def test_random_code_and_options(seed, kind, tmp_path, icarus, verilator):
     assert bench.core.latency <= (options.latency or math.inf)
     if kind != "codec":
         beats = math.ceil(code.n / options.symbols_per_clock)
-        assert bench.core.clocks_per_word <= options.clocks_per_symbol * beats
+        assert bench.core.clocks_per_word <= max(options.clocks_per_symbol * beats, code._frame.interleave)

@@ -30,6 +30,8 @@ class SequencedPlan:
     """An `EnginePlan`."""
 
     timing: Timing
+    punctured: tuple[int, ...]
+    """The positions that are erased in every word, and so in a typical one."""
     flags_are_spectrum = False
     excess_flip_flops = 0
     lead = SCAN + 3
@@ -74,12 +76,13 @@ class SequencedPlan:
     def saving(self) -> int:
         geometry, code, rng = self._geometry, self._geometry.code, np.random.default_rng(0)
         # With fewer errors the polynomials are shorter, but fewer lanes are sure to pass.
-        t = geometry.most_errors()
+        t, erased = geometry.most_errors(len(self.punctured)), np.isin(np.arange(code.n), self.punctured)
         counts = sorted({max(t - fewer, 0) for fewer in (0, 1, 2, 3, 4, 6, t // 8, t // 4)})
         work = len(counts) * (len(geometry.steps) * geometry.lanes + code.n // 8)
         each = min(max(_SAMPLE_WORK // work, 1), 32)
-        ranks = rng.random((code.n, len(counts) * each)).argsort(axis=0)
-        clocks = self.timing.usual_clocks(ranks < np.repeat(counts, each)).reshape(len(counts), each)
+        wrong = np.zeros((code.n, len(counts) * each), dtype=bool)
+        wrong[~erased] = rng.random(wrong[~erased].shape).argsort(axis=0) < np.repeat(counts, each)
+        clocks = self.timing.usual_clocks(wrong, erased).reshape(len(counts), each)
         typical = _MARGIN * (clocks.mean(axis=1) + 2 * clocks.std(axis=1) / each**0.5).max()
         return max(0, self.latency - int(typical) - 1)
 
@@ -130,7 +133,7 @@ class SequencedPlan:
 
 
 @lru_cache(maxsize=16)
-def _variants(code: Description, most_erasures: int) -> tuple[SequencedPlan, ...]:
+def _variants(code: Description, most_erasures: int, punctured: tuple[int, ...]) -> tuple[SequencedPlan, ...]:
     """The plain engine, and then one that spends logic to skip more and stop early."""
     geometry = Geometry(code, most_erasures)
     if geometry.lanes > _MOST_LANES or code.curve.a * geometry.columns > _MOST_WINDOW_ROWS:
@@ -138,14 +141,14 @@ def _variants(code: Description, most_erasures: int) -> tuple[SequencedPlan, ...
     if len(geometry.steps) * geometry.lanes * geometry.columns > _MOST_WORK:
         return ()
     stops = (False, True) if geometry.lanes > 1 else (False,)
-    return tuple(SequencedPlan(Timing(geometry, stops_early)) for stops_early in stops)
+    return tuple(SequencedPlan(Timing(geometry, stops_early), punctured) for stops_early in stops)
 
 
 def sequenced_plans(
-    code: Description, most_erasures: int, interval: int, typical: bool
+    code: Description, most_erasures: int, interval: int, typical: bool, punctured: tuple[int, ...] = ()
 ) -> Iterable[EnginePlan]:
     """The engines for a core that takes a word every `interval` clocks; none if the code is too large."""
-    variants = _variants(code, most_erasures)
+    variants = _variants(code, most_erasures, punctured)
 
     def needs(plan: SequencedPlan) -> tuple[int, int]:
         return ceil_div(plan.period - (plan.saving if typical else 0), interval), plan.latency

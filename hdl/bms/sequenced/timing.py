@@ -33,8 +33,10 @@ def _recorded(failures: list[list[bool]], step: int, lane: int, *_: int) -> bool
     return failures[step][lane]
 
 
-def _possible(widths: list[int], rows: list[int], step: int, lane: int, k: int, sigma: int, tau: int) -> bool:
-    return sigma <= widths[rows[lane]] and tau <= widths[k]
+def _possible(
+    most_sigma: list[int], most_tau: list[int], step: int, lane: int, k: int, sigma: int, tau: int
+) -> bool:
+    return sigma <= most_sigma[lane] and tau <= most_tau[k]
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,17 +126,26 @@ class Timing:
         words = zip(code.curve.column(start.leads[geometry.rows]).T.tolist(), failures.tolist(), strict=True)
         return np.array([self._replay(sigma, partial(_recorded, fails)) for sigma, fails in words])
 
-    def usual_clocks(self, wrong: Array) -> Array:
+    def usual_clocks(self, wrong: Array, erased: Array) -> Array:
         """Nearly `clocks` for random values at the positions `wrong`, and much sooner.
 
-        It takes every lane to fail wherever the errors' footprint allows that.
+        `erased` flags the same positions in all words. It takes every lane to fail wherever the
+        footprints allow that: σ stays within that of all these points, and τ within that of the errors.
         """
-        geometry, code = self.geometry, self.geometry.code
-        leads = basis(code.points, wrong, len(code.bounds().leads)).leads
-        widths = np.zeros((wrong.shape[1], code.curve.a), dtype=int)
+        rows, flags = self.geometry.rows, erased[:, None]
+        errors = self._footprints(wrong)
+        points = self._footprints(wrong | flags) if erased.any() else errors
+        start = self._footprints(flags)[0, rows].tolist()
+        words = zip(points[:, rows].tolist(), errors.tolist(), strict=True)
+        return np.array([self._replay(start.copy(), partial(_possible, *word)) for word in words])
+
+    def _footprints(self, points: Array) -> Array:
+        """Indexed [word, row]: the widths of the footprint of the points flagged [position, word]."""
+        code = self.geometry.code
+        leads = basis(code.points, points, len(code.bounds(self.geometry.most_erasures).leads)).leads
+        widths = np.zeros((points.shape[1], code.curve.a), dtype=int)
         widths[:, : len(leads)] = code.curve.column(leads).T
-        words = (partial(_possible, word, geometry.rows.tolist()) for word in widths.tolist())
-        return np.array([self._replay([0] * geometry.lanes, fails) for fails in words])
+        return widths
 
     @cached_property
     def _multipliers(self) -> tuple[Array, Array]:
