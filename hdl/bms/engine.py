@@ -67,7 +67,7 @@ class EnginePlan(Protocol):
 
     @property
     def retry(self) -> int:
-        """A finished word that finds no room looks again within so many clocks, or with 0 at once."""
+        """A finished word that has waited for room claims it within so many clocks."""
 
     @property
     def luts(self) -> float: ...

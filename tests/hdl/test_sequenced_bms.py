@@ -120,6 +120,7 @@ def simulate(code, plan, errors, erased, folder, unknown=False):
     clocks = claims[:, None] + plan.lead + np.arange(lanes * columns)
     assert len(claims) == words
     assert np.diff(claims[:-1]).max() <= plan.period
+    assert claims[-1] - claims[-2] <= max(plan.period, blocked + 1 + plan.retry)
     assert claims[0] - ends[len(inputs) - 1] <= plan.latency
     assert [(int(t), last == "1") for t, last, _ in beats] == [
         (t, t == row[-1]) for row in clocks for t in row

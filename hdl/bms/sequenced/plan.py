@@ -35,12 +35,11 @@ class SequencedPlan:
     flags_are_spectrum = False
     excess_flip_flops = 0
     lead = SCAN + 3
+    retry = 1
 
     @property
     def _geometry(self) -> Geometry:
         return self.timing.geometry
-
-    retry = 0
 
     @property
     def syndromes(self) -> Array:
