@@ -26,6 +26,7 @@ from ..target import (
 from .lines import Lines, Transform
 
 _MOST_INTERLEAVED_BITS = 1 << 13
+_SUMS_A_CLOCK_REACHES = 64
 _LONGEST_IN_LOGIC = 64
 
 
@@ -88,6 +89,10 @@ class Folding:
         That saves a gate on each bit, but a general multiplier leaves no time for it.
         """
         return self.serial and self.horner
+
+    def skew(self, result: int) -> int:
+        """The clocks by which a result runs behind the first, as a cell travels along a long bank."""
+        return self.hands_over * (min(result, self.sums - 1) // _SUMS_A_CLOCK_REACHES)
 
     def by_line(self, table: Array, fill: int = BLANK) -> Array:
         """A table over the lines, indexed [group, depth, lane, ...]."""

@@ -36,7 +36,7 @@ class Stage(wiring.Component):
         valid, last = bank.line_done.at(whole), logic.timed(self.i.last, 0, control=True).at(whole)
         if folding.serial:
             cells = [
-                _shift_out(logic, results, valid, f"lane_{lane}_result") for lane, results in enumerate(sums)
+                bank.shift_out(results, whole, f"lane_{lane}_result") for lane, results in enumerate(sums)
             ]
             shifting = Signal(name="shifting")
             final = loop(logic, "result", [folding.results], shifting).final
@@ -52,14 +52,6 @@ class Stage(wiring.Component):
             o.cells.eq(Cat(cells)),
         ]
         return logic.m
-
-
-def _shift_out(logic: Logic, values: list[Value], load: Value, name: str) -> Value:
-    """The values as they are at `load`, one a clock from the next."""
-    chain = values[-1]
-    for at, value in reversed(list(enumerate(values))):
-        chain = logic.register(Mux(load, value, chain), f"{name}_{at}")
-    return chain
 
 
 class _Banks:
@@ -81,13 +73,23 @@ class _Banks:
         self.begins_line = logic.timed(begins, 0)
         self.cells = [logic.timed(cell, 0, f"lane_{lane}_cell") for lane, cell in enumerate(link.cells)]
 
-    def _accumulator(self, name: str, update: Any) -> Value:
+    def shift_out(self, results: list[Value], clock: int, name: str) -> Value:
+        """A line's results, which are whole on this clock and their skew, one a clock from the next."""
+        chain, skew = results[-1], self.folding.skew
+        for at, result in reversed(list(enumerate(results))):
+            chain = Mux(self.line_done.at(clock + skew(at)), result, chain)
+            # Results that come a clock later catch up by passing one register less.
+            if at == 0 or skew(at) == skew(at - 1):
+                chain = self.logic.register(chain, f"{name}_{at}")
+        return chain
+
+    def _accumulator(self, name: str, update: Any, skew: int = 0) -> Value:
         """sum ← update(sum), from zero at the start of each line. It holds a sum for each line in work."""
-        logic, depth, valid = self.logic, self.folding.depth, self.valid.at(self.clock)
+        logic, depth, valid = self.logic, self.folding.depth, self.valid.at(self.clock + skew)
         total = Signal(self.gf.width, name=name, reset_less=not self.folding.hands_over)
         if self.folding.hands_over:
             updated = logic.wire(update(total), f"{name}_next")
-            ends = self.line_done.at(self.clock)
+            ends = self.line_done.at(self.clock + skew)
             logic.m.d.sync += total.eq(Mux(ends, 0, Mux(valid, updated, total)))
             return updated
         if self.folding.length == 1:
@@ -131,9 +133,11 @@ class _Banks:
                 rest = cell.then(cell.value, f"{name}_addend", clear=at_zero)
             sums = []
             for at, ratio in enumerate(self.field.exp(np.arange(folding.sums))):
-                addend = (rest if at else first).at(self.clock)
-                sums.append(self._accumulator(f"{name}_sum_{at}", partial(step, ratio, addend)))
-            banks.append(sums + [cell.at(self.clock + (not folding.hands_over))] * (origin == "output"))
+                skew = folding.skew(at)
+                addend = (rest if at else first).at(self.clock + skew)
+                sums.append(self._accumulator(f"{name}_sum_{at}", partial(step, ratio, addend), skew))
+            whole = self.clock + (not folding.hands_over) + folding.skew(folding.sums)
+            banks.append(sums + [cell.at(whole)] * (origin == "output"))
         return banks
 
     def _less_first(self, cell: Timed, name: str) -> Timed:

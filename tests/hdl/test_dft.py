@@ -60,3 +60,13 @@ def test_the_inverse_gives_the_word_and_residues_only_for_another_spectrum(spec,
     assert np.array_equal(found[:2, : code.n], words[:2]) and not found[:2, code.n :].any()
     again = code.field.dot(code.points.matrix(weights), code.field.array(found[2, : code.n]), axis=1)
     assert found[2, code.n :].any() != np.array_equal(again, spectra[2])
+
+
+@pytest.mark.parametrize("reach", [1, 2, 3])
+@pytest.mark.parametrize("spec", ["hermitian:q=9,m=8", "hcrs:q=8,m=4"])
+def test_a_long_bank_runs_in_parts_that_are_a_clock_apart(spec, reach, monkeypatch):
+    monkeypatch.setattr("agcodec.hdl.dft.plan._SUMS_A_CLOCK_REACHES", reach)
+    lines = inverses(describe(spec).points)[0].transform.stages["along_x"]
+    assert FORMS["plain"](lines).skew(6)
+    test_forward(spec, 0, "plain")
+    test_the_inverse_gives_the_word_and_residues_only_for_another_spectrum(spec, 0, "plain")
