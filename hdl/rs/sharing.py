@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ LUT_INPUTS = 4
 _LARGEST_SHARED_WHOLE = 20_000
 _MOST_ROWS_SHARED_WHOLE = 256
 _ROWS_THAT_SHARE = 40
+_COLUMNS_THAT_SHARE = 80
 _Sums = list[list[int]]
 
 
@@ -37,20 +39,30 @@ def _is_large(rows: int, inputs: int) -> bool:
 
 
 def local_sums(matrix: Array) -> tuple[_Sums, _Sums]:
-    """As `shared_sums`, but only nearby rows share, and every term is a sum."""
-    inputs, sums, rows = matrix.shape[1], _Sums(), _Sums()
-    for first in range(0, len(matrix), _ROWS_THAT_SHARE):
-        own_sums, own_rows = shared_sums(matrix[first : first + _ROWS_THAT_SHARE])
-        offset = len(sums)
-        sums += own_sums
-        for row in own_rows:
+    """As `shared_sums`, but within tiles, and every term is a sum.
+
+    The tiles are bands of rows, which all need every input. In a wide matrix they are bands of columns,
+    as it is less wire to bring each row's parts together.
+    """
+    count, inputs = matrix.shape
+    height, width = (count, _COLUMNS_THAT_SHARE) if _is_wide(count, inputs) else (_ROWS_THAT_SHARE, inputs)
+    sums, rows = _Sums(), [list[int]() for _ in matrix]
+    for top, left in product(range(0, count, height), range(0, inputs, width)):
+        tile = matrix[top : top + height, left : left + width]
+        own_sums, own_rows = shared_sums(tile)
+        offset = inputs - tile.shape[1] + len(sums)
+        sums += [[left + at for at in some] for some in own_sums]
+        for row, terms in zip(rows[top:], own_rows, strict=False):
             # The other inputs are summed on the same level, which keeps the row's tree shallow.
-            single, start = [term for term in row if term < inputs], inputs + len(sums)
+            single, start = [left + term for term in terms if term < tile.shape[1]], inputs + len(sums)
             sums += [single[at : at + LUT_INPUTS] for at in range(0, len(single), LUT_INPUTS)]
-            rows.append(
-                [term + offset for term in row if term >= inputs] + [*range(start, inputs + len(sums))]
-            )
+            row += [term + offset for term in terms if term >= tile.shape[1]]
+            row += range(start, inputs + len(sums))
     return sums, rows
+
+
+def _is_wide(rows: int, inputs: int) -> bool:
+    return 2 * rows < inputs and _ROWS_THAT_SHARE < rows <= _MOST_ROWS_SHARED_WHOLE
 
 
 @lru_cache(maxsize=256)

@@ -142,7 +142,7 @@ def test_decoder_finds_the_nearest_codeword():
     assert [not beat.failed for _, beat, *_ in found] == near.tolist()
 
 
-@pytest.mark.parametrize("shape", [(60, 40), (210, 130)])
+@pytest.mark.parametrize("shape", [(60, 40), (210, 130), (100, 210)])
 def test_shared_sums_give_the_matrix_with_fewer_terms(shape):
     matrix = np.random.default_rng(5).random(shape) < 0.5
     sums, rows = shared_sums(matrix)
