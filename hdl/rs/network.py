@@ -11,19 +11,21 @@ from numpy.typing import ArrayLike
 from ...model.field import Field
 from ..lib.arithmetic import Arithmetic
 from ..lib.logic import Logic
-from .sharing import LUT_INPUTS, bit_matrix, local_sums, shared_sums
+from .sharing import LUT_INPUTS, bit_matrix, is_wide, local_sums, shared_sums
 
 
 def network(
     logic: Logic, field: Field, matrix: ArrayLike, vector: Sequence[Value], name: str, clocks: int = 0
 ) -> list[Value]:
-    """The product, 0, 1 or 2 clocks later. With 2 the sums that the rows share have registers too."""
+    """The product, 0, 1 or 2 clocks later. With 2 its partial sums have registers too."""
     gf, matrix = Arithmetic(logic, field), field.array(matrix)
     if not matrix.size:
         return [gf.zero] * len(matrix)
     if field.p > 2:
         columns = [logic.delay(x, clocks // 2, f"{name}_input_{at}") for at, x in enumerate(vector)]
         rows = [gf.add(*(gf.times(c, x) for c, x in zip(row, columns, strict=True) if c)) for row in matrix]
+    elif clocks > 1 and is_wide(*(field.degree * size for size in matrix.shape)):
+        rows = pipelined_network(logic, field, matrix, vector, name)
     else:
         sums, terms = shared_sums(bit_matrix(field, matrix))
         pool = [bit for x in vector for bit in x]
@@ -39,9 +41,14 @@ def network(
 
 
 def pipelined_network(
-    logic: Logic, field: Field, matrix: ArrayLike, vector: Sequence[Value], name: str, step: Value
+    logic: Logic,
+    field: Field,
+    matrix: ArrayLike,
+    vector: Sequence[Value],
+    name: str,
+    step: Value | None = None,
 ) -> list[Value]:
-    """The product a `step` later, in characteristic 2. The registers come after two levels of LUTs."""
+    """The product a clock or a `step` later, in characteristic 2. The registers come after two levels of LUTs."""
     sums, terms = local_sums(bit_matrix(field, field.array(matrix)))
     pool = [bit for x in vector for bit in x]
     pool += list(logic.wire(Cat(Cat(pool[at] for at in some).xor() for some in sums), f"{name}_shared"))

@@ -45,7 +45,7 @@ def local_sums(matrix: Array) -> tuple[_Sums, _Sums]:
     as it is less wire to bring each row's parts together.
     """
     count, inputs = matrix.shape
-    height, width = (count, _COLUMNS_THAT_SHARE) if _is_wide(count, inputs) else (_ROWS_THAT_SHARE, inputs)
+    height, width = (count, _COLUMNS_THAT_SHARE) if is_wide(count, inputs) else (_ROWS_THAT_SHARE, inputs)
     sums, rows = _Sums(), [list[int]() for _ in matrix]
     for top, left in product(range(0, count, height), range(0, inputs, width)):
         tile = matrix[top : top + height, left : left + width]
@@ -61,7 +61,7 @@ def local_sums(matrix: Array) -> tuple[_Sums, _Sums]:
     return sums, rows
 
 
-def _is_wide(rows: int, inputs: int) -> bool:
+def is_wide(rows: int, inputs: int) -> bool:
     return 2 * rows < inputs and _ROWS_THAT_SHARE < rows <= _MOST_ROWS_SHARED_WHOLE
 
 
