@@ -48,7 +48,7 @@ def pipelined_network(
     name: str,
     step: Value | None = None,
 ) -> list[Value]:
-    """The product a clock or a `step` later, in characteristic 2. The registers come after two levels of LUTs."""
+    """The product a clock or a `step` later, in characteristic 2, with registers after two levels of LUTs."""
     sums, terms = local_sums(bit_matrix(field, field.array(matrix)))
     pool = [bit for x in vector for bit in x]
     pool += list(logic.wire(Cat(Cat(pool[at] for at in some).xor() for some in sums), f"{name}_shared"))
