@@ -66,7 +66,7 @@ TARGETS = {
         "nextpnr-ecp5",
         ("--85k", "--package", "CABGA381", "--speed", "8", "--seed", "1"),
         pins=190,
-        most_for_heap=16_000,
+        most_for_heap=9_000,
         chip=ECP5_85F,
     ),
     "ice40": Target(
