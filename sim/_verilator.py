@@ -19,6 +19,8 @@ from ._run import FAULTS, WAKING, Run, Trace
 
 # Verilator's own library takes longer to compile than a small core, so a process does that once.
 _library: dict[tuple[str | None, bool], dict[str, bytes]] = {}
+_LONGEST_OPTIMISED = 4000
+"""Lines of one function. A wide core's XOR network makes longer ones, and the optimiser takes minutes."""
 
 
 def _compiler() -> str | None:
@@ -38,6 +40,11 @@ def missing() -> str:
     if not (_compiler() and shutil.which("make")):
         return "Verilator needs make and a C++ compiler: `apt install make g++`"
     return ""
+
+
+def _longest_function(build: Path) -> int:
+    sources = (path.read_bytes() for path in build.glob("*.cpp") if not path.stem.endswith("__Slow"))
+    return max(function.count(b"\n") for source in sources for function in source.split(b"\n}\n"))
 
 
 class VerilatorSimulator:
@@ -81,6 +88,7 @@ class VerilatorSimulator:
         # As a file of its own, the driver would cost one more pass over Verilator's headers.
         with open(build / "Vdut.cpp", "ab") as model:
             model.write(self._macros().encode() + (files(__package__) / "driver.cpp").read_bytes())
+        level = 0 if trace or _longest_function(build) > _LONGEST_OPTIMISED else self._optimise
         library = _library.setdefault((shutil.which("verilator"), trace), {})
         for name, content in library.items():
             (build / name).write_bytes(content)
@@ -88,7 +96,7 @@ class VerilatorSimulator:
             *("make", "-s", "-C", build.name, "-f", "Vdut.mk", f"-j{os.cpu_count() or 1}"),
             *(f"CXX={_compiler()}", f"LINK={_compiler()}", "AR=ar", "OPT_GLOBAL=-O0"),
             "CURDIR=.",  # Verilator refuses a folder with a space in its name, needlessly here.
-            f"OPT_FAST=-O{0 if trace else self._optimise}",
+            f"OPT_FAST=-O{level}",
         )
         library.update((path.name, path.read_bytes()) for path in build.glob("verilated*.o"))
         return build / "Vdut"

@@ -267,12 +267,13 @@ def test_divider_ends_a_message_at_last():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("spec", "lanes", "erasures"), [("rs-kr4", 16, False), ("rs:q=256,n=70,k=56,first_root=5", 9, True)]
+    ("spec", "lanes", "erasures"),
+    [("rs-kr4", 16, False), ("rs-kr4", 33, False), ("rs:q=256,n=70,k=56,first_root=5", 9, True)],
 )
 def test_wide_decoder_in_verilog(spec, lanes, erasures):
     code = agcodec.load(spec)
     options = CoreOptions(erasures, symbols_per_clock=lanes, cut_through=True)
     plan = min(decoders(code, lanes, 1, erasures, (), True, "message")[:2], key=lambda plan: plan.latency)
-    with Bench(code, "decoder", options, core=Core(plan), optimise=0) as bench:
+    with Bench(code, "decoder", options, core=Core(plan)) as bench:
         report = bench.verify(200)
     assert report.failed and report.most_errors >= code.t
