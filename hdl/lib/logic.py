@@ -72,10 +72,11 @@ class Logic:
         clear: Any = None,
         width: int | None = None,
         reset: bool = False,
+        init: int = 0,
     ) -> Value:
         """`clear` loads zero in place of the value. It and `enable` cost no LUT for each bit."""
         shape = Value.cast(value).shape() if width is None else width
-        signal = Signal(shape, name=name, reset_less=not reset)
+        signal = Signal(shape, name=name, init=init, reset_less=not reset)
         if enable is not None:
             # Above the enable, the clear can join the reset at the flip-flop's one pin for both.
             value, clear = Mux(enable, value, signal), None if clear is None else clear & enable

@@ -108,7 +108,10 @@ def lookup_all(
         else:
             place, reads = _address(shape, successors(shape, axes)), step
             has_read = logic.register(1, f"{name}_has_read", enable=step, reset=True)
-            row = logic.register(Mux(has_read, port.data, rows[0]), f"{name}_row", enable=enable)
+            # A flip-flop loads its own initial value without a LUT, for which the ROM leaves no time.
+            row = logic.register(
+                Mux(has_read, port.data, rows[0]), f"{name}_row", enable=enable, init=rows[0]
+            )
         logic.m.d.comb += [
             port.addr.eq(Cat(place[bit][0][place[bit][1]] for bit in inputs)),
             port.en.eq(reads),
