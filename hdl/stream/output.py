@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..buffer.reader import Reader
 from ..buffer.terms import sum_of_terms
 from ..frames.length.trimmer import Trimmer
 from ..lib.arithmetic import Arithmetic
+from ..lib.counters import loop
 from ..lib.logic import Logic, select
 from ..link import ports_of
 from .payload import output_stream
@@ -50,7 +52,8 @@ class Output(wiring.Component):
 
         judged = decode & last if plan.cut_through else decode
         failed = logic.wire(Mux(judged, reader.context("failed"), 0), "words_that_failed", plan.ports.words)
-        fields = self._symbols(logic, reader, None if plan.cut_through else failed) | {
+        spared = self._by_lane(logic, reader, Const(0) if plan.cut_through else failed, advance)
+        fields = self._symbols(logic, reader, spared) | {
             "last": last,
             "failed": failed.any(),
             "malformed": reader.context("malformed") & (last if plan.cut_through or plan.flowing else 1),
@@ -80,8 +83,20 @@ class Output(wiring.Component):
             logic.m.d.comb += trimmer.lacking.eq(lacking)
         return logic.m
 
-    def _symbols(self, logic: Logic, reader: Reader, failed: Value | None) -> dict[str, Value]:
-        """The symbols of a beat, and what was changed in them. `failed` has a bit for each word."""
+    def _by_lane(self, logic: Logic, reader: Reader, flags: Value, advance: Value) -> list[Value]:
+        """From a flag for each word of a frame, that of the word which each lane carries in this beat."""
+        lanes, words = self._plan.ports.lanes, len(flags)
+        if words == 1:
+            return [flags] * lanes
+        period = words // math.gcd(words, lanes)
+        turn = loop(logic, "word_turn", [period], reader.valid & advance, reader.last).counters[0]
+        return [
+            select(turn, [flags[(beat * lanes + lane) % words] for beat in range(period)])
+            for lane in range(lanes)
+        ]
+
+    def _symbols(self, logic: Logic, reader: Reader, spared: Sequence[Value]) -> dict[str, Value]:
+        """The symbols of a beat, and what was changed in them. A lane that is `spared` is not corrected."""
         plan, ports, symbols, corrections = self._plan, self._plan.ports, [], []
         gf = Arithmetic(logic, plan.code.field)
 
@@ -91,11 +106,7 @@ class Output(wiring.Component):
                 gf.to_symbol(element, plan.code.symbols), f"{name}_symbol_{lane}", ports.symbol_bits
             )
 
-        for lane in range(ports.lanes):
-            own = Const(0) if failed is None else failed
-            if len(own) > 1:
-                word = (np.arange(plan.output.beats) * ports.lanes + lane) % ports.words
-                own = select(reader.of_beat(word, f"lane_{lane}_word"), list(own))
+        for lane, own in enumerate(spared):
             symbols.append(symbol(plan.terms, lane, own, "corrected"))
             if ports.corrections:
                 received = symbol(
