@@ -1,12 +1,12 @@
 """Picks the error words that take BMS where random ones almost never do.
 
 Most words vote as one, so a miscounted ballot changes their result only once in thousands. And
-most leave the last taps of each lane at zero.
+most leave some taps of each lane at zero.
 """
 
 from __future__ import annotations
 
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -26,8 +26,8 @@ def rarest(code: Description, errors: Array) -> list[int]:
     """A few of these correctable words, the most telling first.
 
     Between them they hold the narrowest margin for every ballot: a lane, a bit, that bit in the
-    lane's candidate and in the winner, and the lane's weight. And several give each lane its
-    highest lead, with the most updates there.
+    lane's candidate and in the winner, and the lane's weight. Their bases use every tap that any of
+    the words does. And several give each lane its highest lead, with the most updates there.
     """
     width, lanes = (code.field.q - 1).bit_length(), len(code.bounds().leads)
     margins = np.full((lanes, width, 2, 2, _WEIGHTS, len(errors)), _UNCONTESTED, dtype=np.uint8)
@@ -45,17 +45,22 @@ def rarest(code: Description, errors: Array) -> list[int]:
             margins[ballot] = np.minimum(margins[ballot], (total - 2 * against)[word])
 
     syndromes = transform(code.points, np.ascontiguousarray(errors.T), code.known)
-    bms(code.curve, code.bounds(), place(code.known, syndromes, 0), code.known, observe=observe)
+    basis, _ = bms(code.curve, code.bounds(), place(code.known, syndromes, 0), code.known, observe=observe)
     margins = margins.reshape(-1, len(errors))
-    wanted = (margins == margins.min(axis=1, keepdims=True)) & (margins < _UNCONTESTED)
-    close: list[int] = []
-    while wanted.any():
-        close.append(int(wanted.sum(axis=0).argmax()))
-        wanted = wanted[~wanted[:, close[-1]]]
+    close = _cover((margins == margins.min(axis=1, keepdims=True)) & (margins < _UNCONTESTED))
     longest = np.argsort(-work, axis=1, kind="stable")[:, :_WORDS_A_LANE].T.ravel().tolist()
-    return list(
-        dict.fromkeys(word for pair in zip_longest(close, longest) for word in pair if word is not None)
-    )
+    every_tap = _cover(basis.taps.reshape(-1, len(errors)) != 0)
+    in_turn = chain.from_iterable(zip_longest(close, longest, every_tap))
+    return list(dict.fromkeys(word for word in in_turn if word is not None))
+
+
+def _cover(shown: Array) -> list[int]:
+    """From booleans [case, word], a few words that between them show every case that any does."""
+    words = []
+    while shown.any():
+        words.append(int(shown.sum(axis=0).argmax()))
+        shown = shown[~shown[:, words[-1]]]
+    return words
 
 
 def slowest(code: Description, errors: Array, erased: Array) -> int:

@@ -203,7 +203,7 @@ class Words:
 
     @cached_property
     def _rare(self) -> Array:
-        """Words of t errors with close votes or long polynomials."""
+        """Words of t errors with close votes, long polynomials or seldom used taps."""
         code = self.code
         count = np.clip(_SEARCH_EFFORT // (code.n * code.d), 16, 1 << 14)
         errors = self._candidates(np.zeros((count, code.n), bool))

@@ -20,6 +20,8 @@ VECTORS = [
     for family in ("curve", "rs", "frames", "families")
     for path in sorted(Path(folder, family).glob("*.json"))
 ]
+# This would pass the planner's limit of a million LUTs.
+TOO_LARGE_WITH_ERASURES = {("paper-hcrs", "decoder", 16)}
 
 
 def slow(*values, id=None, when=True):
@@ -56,13 +58,17 @@ def by_length(cases, key):
 
 def check_vectors(vectors, kind, lanes):
     code, variable = agcodec.load(vectors["code"]), vectors.get("variable_length", False)
-    options = CoreOptions(erasures=True, output="codeword", symbols_per_clock=lanes, variable_length=variable)
+    erasures = (vectors["code"], kind, lanes) not in TOO_LARGE_WITH_ERASURES
+    options = CoreOptions(
+        erasures=erasures, output="codeword", symbols_per_clock=lanes, variable_length=variable
+    )
+    received = [case for case in vectors["decode"] if erasures or not case["erasures"]]
     with quickest_bench(code, kind, options, words=30) as bench:
         for cases in by_length(vectors["encode"], "message") * (kind != "decoder"):
             symbols, status = bench.send([case["message"] for case in cases], decode=False)
             assert symbols.tolist() == [case["codeword"] for case in cases]
             assert not status.any()
-        for cases in by_length(vectors["decode"], "received") * (kind != "encoder"):
+        for cases in by_length(received, "received") * (kind != "encoder"):
             erased = [np.isin(range(len(case["received"])), case["erasures"]) for case in cases]
             symbols, status = bench.send([case["received"] for case in cases], erased)
             for case, word, user in zip(cases, symbols, status, strict=True):
