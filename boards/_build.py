@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from ..hdl.options import KINDS, CoreOptions
-from ..model.code import Code, symbol_bits
+from ..model.code import Code
 from ..model.errors import ToolError
 from . import _synthesis, _tools
 from ._design import Design
+from ._fitting import Size, first_fold, is_near_miss, search
 from ._protocol import BAUD
 from ._synthesis import DoesNotFit, Use
 from ._tools import Progress, silent
@@ -24,13 +25,10 @@ from ._top import Top
 
 # A faster oscillator is divided down to this at first, which the cores reach on most parts.
 _FIRST_MHZ = 50
-# nextpnr's time grows much faster than the design, and a serial link gains nothing from a low fold.
-_FIRST_LUTS = 4000
-# Flip-flops share enables by the tile, so an iCE40 that is 90% full may not place.
-_FULL = 0.88
-# For the same reason, an enable that fewer flip-flops share goes into their LUTs.
+# An iCE40's flip-flops share enables by the tile, so one that fewer share goes into their LUTs.
 _LEAST_ENABLED = 5
-_HIGHEST_FOLD = 64
+# Yosys prices a bit in flip-flops at 1, without its multiplexer, and a block RAM at 64.
+_MAP_SMALL_RAMS = "memory_libmap -lib +/ice40/brams.txt -logic-cost-ram 2"
 _LEAST_CLOCKS_A_BIT = 8
 _BAUD_TOLERANCE = 0.02
 _NOT_FOR_BOARDS = {
@@ -55,6 +53,8 @@ class Request:
     mhz: float | None = None
     """The highest clock to use; None to find one that meets timing."""
     baud: int = BAUD
+    choose_cores: bool = False
+    """Whether a codec may stand in for an encoder and a decoder that do not fit."""
 
     @property
     def name(self) -> str:
@@ -70,6 +70,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Build:
+    cores: Sequence[str]
     fold: int
     mhz: float
     built: bool = False
@@ -78,6 +79,12 @@ class Build:
     highest_mhz: float | None = None
     """From nextpnr. Other tool chains keep their own reports."""
     bitstream: str | None = None
+
+
+class _NearMiss(DoesNotFit):
+    def __init__(self, message: str, fold: int) -> None:
+        super().__init__(message)
+        self.fold = fold
 
 
 def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
@@ -94,7 +101,17 @@ def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
 
     for tool in platform.required_tools[:2]:
         _tools.version(tool)
-    fold, used, (nextpnr, packer) = _fit(request, fold, divider, folder, progress)
+    try:
+        return _with_open_tools(request, fold, divider, folder, progress)
+    except _NearMiss as miss:
+        if not request.choose_cores or request.options.variable_length:
+            raise
+        progress("an encoder and a decoder do not fit; trying a codec")
+        return _with_open_tools(replace(request, cores=["codec"]), miss.fold, divider, folder, progress)
+
+
+def _with_open_tools(request: Request, fold: int, divider: int, folder: Path, progress: Progress) -> Build:
+    size, used, (nextpnr, packer) = _fit(request, Size(fold), divider, folder, progress)
     while True:
         mhz = request.oscillator / divider
         progress("placing and routing")
@@ -104,10 +121,7 @@ def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
         except ToolError as error:
             if "legal placement" not in str(error):
                 raise
-            raise DoesNotFit(
-                f"the design does not fit the {request.board}: with --clocks-per-symbol {fold} "
-                f"its cells cannot all be placed; try {_remedies(request)}"
-            ) from None
+            raise _NearMiss(_too_large(request, size, "its cells cannot all be placed"), size.fold) from None
         highest, _ = _synthesis.timing(routed)
         if highest >= mhz:
             break
@@ -116,11 +130,10 @@ def build(request: Request, folder: Path, progress: Progress = silent) -> Build:
             raise ValueError(f"{missed}; try --mhz {0.9 * highest:.3g}, or no --mhz")
         progress(missed)
         divider = clock_divider(request.oscillator, 0.9 * highest, request.baud)
-        fold, used, _ = _fit(request, fold, divider, folder, progress)
+        size, used, _ = _fit(request, size, divider, folder, progress)
     _tools.run(packer[0], packer[1:], folder, progress)
-    return Build(
-        fold, mhz, True, used, highest, request.name + (".bin" if packer[0] == "icepack" else ".bit")
-    )
+    bitstream = request.name + (".bin" if packer[0] == "icepack" else ".bit")
+    return Build(request.cores, size.fold, mhz, True, used, highest, bitstream)
 
 
 def _check(request: Request) -> None:
@@ -137,41 +150,28 @@ def _check(request: Request) -> None:
 
 
 def _fit(
-    request: Request, fold: int, divider: int, folder: Path, progress: Progress
-) -> tuple[int, Use, list[list[str]]]:
-    """Synthesize and pack, from `fold` up. Gives the fold that is in `folder`, and the commands to come."""
-    tried: dict[int, Use] = {}
-    while True:
-        progress(f"synthesizing with --clocks-per-symbol {fold} for {request.oscillator / divider:.4g} MHz")
-        yosys, nextpnr, packer = _prepare(request, fold, divider, folder)
+    request: Request, size: Size, divider: int, folder: Path, progress: Progress
+) -> tuple[Size, Use, list[list[str]]]:
+    """Synthesize and pack, from `size` on. Gives the size that is in `folder`, and the commands to come."""
+    commands: dict[Size, list[list[str]]] = {}
+
+    def pack(size: Size) -> Use:
+        progress(
+            f"synthesizing with --clocks-per-symbol {size.fold} for {request.oscillator / divider:.4g} MHz"
+            + ", with small memories in block RAM" * size.small_rams
+        )
+        yosys, nextpnr, packer = _prepare(request, size, divider, folder)
         _tools.run(yosys[0], yosys[1:], folder, progress)
-        used = _synthesis.pack(nextpnr[0], _without_outputs(nextpnr[1:]), folder, progress)
-        if not _synthesis.shortage(used) and (
-            _load(used) <= _FULL or fold in tried or not request.choose_fold
-        ):
-            return fold, used, [nextpnr, packer]
-        tried[fold] = used
-        if request.choose_fold and fold < _HIGHEST_FOLD:
-            progress(f"too large: {_synthesis.shortage(used, _FULL)}")
-            fold = min(_HIGHEST_FOLD, fold * (2 if _load(used) < 1.5 else 4))
-            continue
-        # No fold leaves room to spare, so settle for the smallest.
-        best = min(tried, key=lambda each: (bool(_synthesis.shortage(tried[each])), _load(tried[each])))
-        if shortage := _synthesis.shortage(tried[best]):
-            raise DoesNotFit(
-                f"the design does not fit the {request.board}: with --clocks-per-symbol {best} "
-                f"it needs {shortage}; try {_remedies(request)}"
-            )
-        if best == fold:
-            return fold, used, [nextpnr, packer]
-        fold = best
+        commands[size] = [nextpnr, packer]
+        return _synthesis.pack(nextpnr[0], _without_outputs(nextpnr[1:]), folder, progress)
 
-
-def first_fold(code: Code, cores: Sequence[str]) -> int:
-    """Where the search begins, from a rough count of the LUTs that BMS takes at one step a clock."""
-    lanes = min(code._description.curve.a, code.t + 1)
-    luts = 0 if list(cores) == ["encoder"] else 3.5 * lanes * code.t * symbol_bits(code) ** 2
-    return min(_HIGHEST_FOLD, 1 << max(0, math.ceil(luts / _FIRST_LUTS) - 1).bit_length())
+    size, used = search(size, request.choose_fold, pack, progress)
+    if shortage := _synthesis.shortage(used):
+        message = _too_large(request, size, f"it needs {shortage}")
+        raise _NearMiss(message, size.fold) if is_near_miss(used) else DoesNotFit(message)
+    if size != list(commands)[-1]:
+        pack(size)
+    return size, used, commands[size]
 
 
 def clock_divider(oscillator: float, highest: float, baud: int) -> int:
@@ -189,9 +189,9 @@ def clock_divider(oscillator: float, highest: float, baud: int) -> int:
     )
 
 
-def _prepare(request: Request, fold: int, divider: int, folder: Path) -> list[list[str]]:
+def _prepare(request: Request, size: Size, divider: int, folder: Path) -> list[list[str]]:
     """Write the sources and scripts, and give the tool chain's commands."""
-    options = replace(request.options, clocks_per_symbol=fold)
+    options = replace(request.options, clocks_per_symbol=size.fold)
     cores = {kind: options.build(request.code, kind) for kind in request.cores}
     design = Design(request.code, cores, options, round(1e6 * request.oscillator / divider / request.baud))
     platform = request.platform()
@@ -201,6 +201,9 @@ def _prepare(request: Request, fold: int, divider: int, folder: Path) -> list[li
             # Not as an override, which one of the platforms cannot take.
             content = content.replace("synth_ecp5", _synthesis.TARGETS["ecp5"].synthesis)
             content = content.replace("synth_ice40", f"synth_ice40 -dffe_min_ce_use {_LEAST_ENABLED}")
+            if size.small_rams:
+                steps = rf"\1 -run :map_ram\n{_MAP_SMALL_RAMS}\n\1 -run map_ram:"
+                content = re.sub(r"(?m)^(synth_ice40 .*)$", steps, content)
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     return list(json.loads(plan.files[f"{plan.script}.json"])["commands"]) if _has_open_flow(platform) else []
 
@@ -216,23 +219,22 @@ def _without_outputs(arguments: list[str], keep_result: bool = False) -> list[st
     return [word for before, word in pairs if not {before, word} & dropped and word != "--quiet"]
 
 
-def _load(used: Use) -> float:
-    """The share of the logic that is taken. Near 1, placing fails; full block RAMs do no such harm."""
-    return max(count / max(there, 1) for name, (count, there) in used.items() if name != "block RAMs")
-
-
-def _remedies(request: Request) -> str:
+def _too_large(request: Request, size: Size, reason: str) -> str:
     remedies = [] if request.choose_fold else ["a higher --clocks-per-symbol"]
     if request.options.erasures:
         remedies.append("no --erasures")
     if len(request.cores) > 1:
         remedies.append("--core codec or a single core")
-    return ", ".join([*remedies, "a smaller code or a larger board"])
+    remedies.append("a smaller code or a larger board")
+    return (
+        f"the design does not fit the {request.board}: with --clocks-per-symbol {size.fold} "
+        f"{reason}; try {', '.join(remedies)}"
+    )
 
 
 def _with_vendor_tools(request: Request, fold: int, divider: int, folder: Path, progress: Progress) -> Build:
-    _prepare(request, fold, divider, folder)
-    platform, result = request.platform(), Build(fold, request.oscillator / divider)
+    _prepare(request, Size(fold), divider, folder)
+    platform, result = request.platform(), Build(request.cores, fold, request.oscillator / divider)
     if not platform.has_required_tools():
         return result
     progress(f"running {platform.toolchain}")

@@ -49,9 +49,8 @@ def run(args: argparse.Namespace) -> int:
     code, choose_fold = load(args.code), args.clocks_per_symbol is None
     if choose_fold:
         args.clocks_per_symbol = 1
-    request = Request(
-        code, board, platform, core_kinds(args), core_options(args), choose_fold, args.mhz, args.baud
-    )
+    cores, options = core_kinds(args), core_options(args)
+    request = Request(code, board, platform, cores, options, choose_fold, args.mhz, args.baud, not args.core)
     check_folder(args.folder)
     with workspace() as scratch:
         work = scratch / "build"
@@ -77,7 +76,7 @@ def _summary(request: Request, result: Build, args: argparse.Namespace) -> Itera
 
     platform = request.platform()
     flags = replace(request.options, clocks_per_symbol=1).flags()
-    yield "cores", " ".join([" and ".join(request.cores), *flags])
+    yield "cores", " ".join([" and ".join(result.cores), *flags])
     yield "fold", f"--clocks-per-symbol {result.fold}" + " (chosen)" * request.choose_fold
     divided = f" (the board's {request.oscillator:.4g} MHz, divided)" * (result.mhz != request.oscillator)
     yield "clock", f"{result.mhz:.4g} MHz{divided}"

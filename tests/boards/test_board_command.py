@@ -12,7 +12,7 @@ import pytest
 
 import agcodec
 from agcodec._cli import main
-from agcodec.boards import _build, _loading, _platforms, _synthesis, _tools
+from agcodec.boards import _build, _fitting, _loading, _platforms, _synthesis, _tools
 from agcodec.boards._top import leds
 
 TINY = "rs:q=8,n=7,k=5"
@@ -54,7 +54,7 @@ def test_a_bitstream_for_the_icebreaker(board, tmp_path):
 @pytest.mark.parametrize(("name", "suffix"), [("icebreaker", "bin"), ("ulx3s-85f", "bit")])
 def test_hermitian_64_meets_timing(board, tmp_path, name, suffix):
     status, summary = board(name, "hermitian-64")
-    assert status == 0 and "timing met" in summary
+    assert status == 0 and "timing met" in summary and "encoder and decoder" in summary
     assert (tmp_path / "my build" / f"hermitian_64_board.{suffix}").stat().st_size > 100_000
 
 
@@ -76,21 +76,29 @@ def test_real_tools_find_what_cannot_work(board):
 
 @pytest.fixture
 def flow(monkeypatch):
-    """Stands in for the tools: `cells` by fold and `mhz` are their answers, and `routed` lists the tries."""
+    """Stands in for the tools: `cells` by fold and `mhz` are their answers, and `routed` lists the tries.
+
+    `rams` is the count of block RAMs. `small_rams` is the cells that small memories save there, and the
+    RAMs that they take. A codec saves `shared` cells.
+    """
 
     class Flow:
         def __init__(self):
             self.cells, self.mhz, self.packed, self.routed = {}, 20.0, [], []
+            self.rams, self.small_rams, self.shared = 30, (0, 0), 0
 
     flow, now = Flow(), {}
 
-    def prepare(request, fold, divider, folder):
-        now.update(fold=fold, mhz=request.oscillator / divider)
+    def prepare(request, size, divider, folder):
+        saved, rams = flow.small_rams if size.small_rams else (0, 0)
+        saved += flow.shared * ("codec" in request.cores)
+        now.update(fold=size.fold, mhz=request.oscillator / divider, saved=saved, rams=flow.rams + rams)
         return [["yosys"], ["nextpnr-ice40"], ["icepack"]]
 
     def pack(*arguments):
         flow.packed.append(now["fold"])
-        return {"logic cells": (flow.cells.get(now["fold"], 1000), 5280)}
+        cells = flow.cells.get(now["fold"], 1000) - now["saved"]
+        return {"logic cells": (cells, 5280), "block RAMs": (now["rams"], 30)}
 
     def route(*arguments):
         flow.routed.append((now["fold"], now["mhz"]))
@@ -139,7 +147,29 @@ def test_a_code_that_cannot_fit_is_never_routed(board, flow):
 def test_a_given_fold_is_kept(board, flow):
     flow.cells = {2: 6000}
     status, error = board("icebreaker", TINY, "--clocks-per-symbol", "2")
-    assert (status, flow.packed) == (2, [2]) and "a higher --clocks-per-symbol" in error
+    assert (status, set(flow.packed)) == (2, {2}) and "a higher --clocks-per-symbol" in error
+
+
+@pytest.mark.parametrize("fold", [[], ["--clocks-per-symbol", "1"]])
+def test_spare_block_rams_take_the_small_memories_of_a_near_miss(board, flow, fold):
+    flow.cells, flow.rams, flow.small_rams = {1: 5300}, 19, (700, 9)
+    status, summary = board("icebreaker", TINY, *fold)
+    assert (status, flow.routed) == (0, [(1, 12)])
+    assert "encoder and decoder" in summary and "4,600 of 5,280" in summary and "28 of 30" in summary
+
+
+def test_small_memories_stay_in_logic_if_the_block_rams_run_out(board, flow):
+    flow.cells, flow.rams, flow.small_rams = {1: 5300, 2: 4000}, 25, (700, 9)
+    status, summary = board("icebreaker", TINY)
+    assert (status, flow.routed) == (0, [(2, 12)]) and "25 of 30" in summary
+
+
+def test_a_codec_stands_in_for_two_cores_that_just_miss(board, flow):
+    flow.cells, flow.shared = {1: 9000, 4: 8000, 16: 5700, 32: 5710, 64: 5720}, 1100
+    status, error = board("icebreaker", TINY, "--core", "encoder", "--core", "decoder")
+    assert status == 2 and "--core codec" in error
+    status, summary = board("icebreaker", TINY)
+    assert (status, flow.routed) == (0, [(16, 12)]) and "cores codec" in summary
 
 
 def test_the_clock_falls_until_timing_is_met(board, flow):
@@ -155,7 +185,9 @@ def test_missed_timing_at_a_given_clock_is_an_error(board, flow):
 
 
 def test_large_codes_start_folded():
-    folds = [_build.first_fold(agcodec.load(name), ["decoder"]) for name in ("hermitian-64", "hermitian-512")]
+    folds = [
+        _fitting.first_fold(agcodec.load(name), ["decoder"]) for name in ("hermitian-64", "hermitian-512")
+    ]
     assert folds[0] == 1 < folds[1]
 
 
@@ -259,7 +291,7 @@ def test_gowin_boards_take_the_vendors_tools(board, tmp_path, no_vendor_tools):
 def test_the_ulx3s_holds_the_esp32s_gpio0_high(tmp_path):
     name, platform = _platforms.find("ulx3s-12f")
     request = _build.Request(agcodec.load(TINY), name, platform, ["encoder"], _build.CoreOptions())
-    _build._prepare(request, 1, 1, tmp_path)
+    _build._prepare(request, _fitting.Size(1), 1, tmp_path)
     pins = re.findall(r'LOCATE COMP "(esp32\w+)" SITE "(\w+)"', (tmp_path / "rs_7_5_board.lpf").read_text())
     assert pins == [("esp32_0__gpio0__io", "L2")]
     modules = (tmp_path / "rs_7_5_board.il").read_text().split("\nmodule \\")
@@ -290,5 +322,6 @@ def test_every_listed_board_takes_the_design(name, tmp_path):
     request = _build.Request(
         agcodec.load(TINY), name, _platforms.find(name)[1], ["encoder", "decoder"], options
     )
-    _build._prepare(request, 1, _build.clock_divider(request.oscillator, 50, request.baud), tmp_path)
+    divider = _build.clock_divider(request.oscillator, 50, request.baud)
+    _build._prepare(request, _fitting.Size(1), divider, tmp_path)
     assert any("uart_0__tx" in Path(file).read_text() for file in tmp_path.iterdir())
