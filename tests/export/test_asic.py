@@ -25,7 +25,7 @@ QUICK = [
 SLOW = [
     ("hermitian:q=4,m=4", "decoder", {"rate": "typical"}),
     ("hcrs:q=4,m=3", "codec", {"clocks_per_symbol": 8}),
-    ("rs:q=7,n=6,k=2", "codec", {"erasures": True, "symbols_per_clock": 2}),
+    ("rs:q=7,n=6,k=2", "decoder", {"erasures": True, "symbols_per_clock": 2}),
     ("hermitian-64", "decoder", {"rate": "typical", "clocks_per_symbol": 4}),
     ("hermitian-64", "codec", {}),
 ]

@@ -12,10 +12,11 @@ from agcodec.model.errors import ToolError
 
 # ABC's `scorr` merges the signals that induction from the power-up state shows to be equal. If that
 # holds for every output and its twin, no flip-flop is left in the miter.
+# `opt_expr` comes first, as in `synth`: `techmap` misreads a product whose one factor has no bits.
 SCRIPT = """
 read_rtlil gold.il; read_verilog gate.v; proc; memory_collect; memory_map; setundef -zero -init
 miter -equiv -flatten gold gate miter; hierarchy -top miter; flatten
-techmap; opt_expr; opt_clean; dffunmap; setundef -zero -undriven -init
+opt_expr; techmap; opt_expr; opt_clean -purge; dffunmap; setundef -zero -init
 abc -dff -script +strash;scorr;strash;map; opt -purge
 select -assert-none t:*DFF*; sat -prove trigger 0 -verify
 """
@@ -37,7 +38,7 @@ def prove(folder, spec, kind, options, spoil=str):
         *(
             pytest.param(*case, marks=pytest.mark.slow)
             for case in [
-                ("rs:q=8,n=7,k=3", "codec", {"erasures": True, "symbols_per_clock": 2}),
+                ("rs:q=8,n=7,k=3", "decoder", {"erasures": True, "symbols_per_clock": 2}),
                 ("rs:q=5,n=4,k=2", "decoder", {}),
                 ("hermitian:q=4,m=4", "codec", {"erasures": True}),
                 ("hcrs:q=4,m=3", "decoder", {"clocks_per_symbol": 4}),

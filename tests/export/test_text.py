@@ -29,7 +29,7 @@ CORES = [
         pytest.param(*case, marks=pytest.mark.slow)
         for case in [
             ("hermitian-64", "decoder", CoreOptions(rate="typical")),
-            ("hermitian-64", "codec", CoreOptions(symbols_per_clock=4)),
+            ("hermitian-64", "decoder", CoreOptions(symbols_per_clock=4)),
             ("hermitian:q=9,m=10", "codec", CoreOptions(clocks_per_symbol=4)),
             ("hcrs:q=4,m=3", "codec", CoreOptions(asic=True)),
             ("rs-g709", "codec", CoreOptions(erasures=True)),

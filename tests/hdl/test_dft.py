@@ -70,3 +70,12 @@ def test_a_long_bank_runs_in_parts_that_are_a_clock_apart(spec, reach, monkeypat
     assert FORMS["plain"](lines).skew(6)
     test_forward(spec, 0, "plain")
     test_the_inverse_gives_the_word_and_residues_only_for_another_spectrum(spec, 0, "plain")
+
+
+@pytest.mark.parametrize("spec", ["hermitian:q=9,m=8", "hermitian:q=16,m=16"])
+def test_fibres_that_have_the_same_matrix_share_it(spec, monkeypatch):
+    monkeypatch.setattr("agcodec.hdl.dft.plan._LONGEST_IN_LOGIC", 0)
+    points = describe(spec).points
+    stages = forward_transforms(points, np.sort(points.cells.ravel()))[1].stages
+    assert any(FORMS["plain"](lines).shares_matrices for lines in stages.values())
+    test_forward(spec, 1, "plain")
