@@ -64,8 +64,17 @@ def core(
     progress(f"{report.area.luts:,} LUT4, {report.area.block_rams} block RAMs, MHz: {report.mhz}")
     found = figures(code, design, report)
     del found["critical_path"]
-    found["units"] = {name: area["luts"] for name, area in found["units"].items() if "." not in name}
+    found["units"] = _main_units({name: area.luts for name, area in report.units.items()})
     return {**found, **planned, "key": key, "time_limit": limit, "tools": FLOW.versions}
+
+
+def _main_units(luts: dict[str, int]) -> dict[str, int]:
+    """The units under the top; or, where one unit wraps the whole core, those under it."""
+    outer = {name: count for name, count in luts.items() if "." not in name}
+    inner = {name.partition(".")[2]: count for name, count in luts.items() if "." in name}
+    if len(outer.keys() - {"(top)"}) > 1 or not inner:
+        return outer
+    return inner | {"(top)": sum(outer.values()) - sum(inner.values())}
 
 
 def generation(row: Generation) -> dict[str, Any]:

@@ -109,3 +109,10 @@ def test_generation_is_measured_in_a_process_of_its_own():
     assert 0.01 < result["gigabytes"] < len(ballast) / 1e9 and result["seconds"] > 0
     with pytest.raises(ValueError, match="hermitian-64"):
         measure.generation(Generation("hermitian-65"))
+
+
+def test_a_unit_that_wraps_the_core_is_split(bench, tmp_path):
+    luts = {"(top)": 1, "packets": 230, "packets.bms": 150, "packets.dft": 70}
+    bench.report = replace(bench.report, units={name: Area(count) for name, count in luts.items()})
+    bench(ROW)
+    assert "| `bms` 150, `dft` 70, `(top)` 11 |" in (tmp_path / "page.md").read_text()
