@@ -47,10 +47,9 @@ class Gearbox(wiring.Component):
         ends = logic.register(i.payload.last, "ends")
 
         # Places in the ring count in beats of the output. `level` is those that are whole and unread.
-        zero_beats = params.lead // params.gives
-        tail = Signal(range(size), init=zero_beats, name="tail")
+        tail = Signal(range(size), init=params.lead_beats, name="tail")
         head = Signal(range(size), init=params.skipped, name="head")
-        level = Signal(signed(bits(size) + 2), init=zero_beats - params.skipped, name="level")
+        level = Signal(signed(bits(size) + 2), init=params.lead_beats - params.skipped, name="level")
         offset, wraps = self._offset(logic, writes, ends)
 
         def completed(less: int = 0) -> Value:
@@ -64,7 +63,8 @@ class Gearbox(wiring.Component):
 
         advance = logic.wire(~o.valid | o.ready, "advance")
         first = Signal(init=1, name="first")
-        is_there = logic.wire(Mux(first, level >= max(params.ahead, zero_beats + 1), level > 0), "is_there")
+        to_begin = max(params.ahead, params.lead_beats + 1)
+        is_there = logic.wire(Mux(first, level >= to_begin, level > 0), "is_there")
         reads = logic.wire(advance & is_there, "reads")
         beat = loop(logic, "beat", [params.beats_out], reads)
         used_by_the_last = params.span - params.beats_out + 1

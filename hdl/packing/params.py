@@ -46,8 +46,13 @@ class GearboxParams:
         return self.zeros + -self.dropped % self.gives
 
     @property
+    def lead_beats(self) -> int:
+        """The whole beats of the output before that place."""
+        return self.lead // self.gives
+
+    @property
     def skipped(self) -> int:
-        """The beats that then hold only dropped bits."""
+        """The beats that hold only dropped bits."""
         return ceil_div(self.dropped, self.gives)
 
     @property
@@ -63,7 +68,7 @@ class GearboxParams:
     def to_the_next_frame(self) -> int:
         """The beats in the ring from where a frame's last beat is put to where the next frame's first is."""
         before_the_last = (self.lead + (self.beats - 1) * self.takes) // self.gives
-        return self.span - before_the_last + self.lead // self.gives
+        return self.span - before_the_last + self.lead_beats
 
     @property
     def unit(self) -> int:
@@ -78,7 +83,7 @@ class GearboxParams:
     @property
     def burst(self) -> int:
         """The most beats that one beat of the input completes."""
-        return ceil_div(self.takes, self.gives) + 1 + self.lead // self.gives
+        return ceil_div(self.takes, self.gives) + 1 + self.lead_beats
 
     @property
     def margin(self) -> int:
@@ -98,7 +103,7 @@ class GearboxParams:
     def completed(self, arrivals: Array) -> Array:
         """For each beat out, the first clock on which it could leave, if those in come on these."""
         # Beats of nothing but the leading zeros wait for the first that has data.
-        awaited = np.maximum(np.arange(self.beats_out), self.lead // self.gives)
+        awaited = np.maximum(np.arange(self.beats_out), self.lead_beats)
         ends = self.gives * (self.skipped + 1 + awaited) - self.lead
         needed = np.clip(-(-ends // self.takes) - 1, 0, self.beats - 1)
         return np.asarray(arrivals[needed] + self.latency)

@@ -26,9 +26,8 @@ def error_frames(framing: Framing, frames: Flow) -> Iterator[Flow]:
     common = gcd(framing.words, framing.ports.lanes)
     for count in (count for count in range(1, common + 1) if common % count == 0):
         share = framing.share(count)
-        own = replace(share.received(share.codeword), units=frames.units, clocks=frames.clocks).keeping(
-            "code"
-        )
+        own = share.received(share.codeword)
+        own = replace(own, units=frames.units, clocks=frames.clocks).keeping("code")
         for errors in frontier(_in_wire_order(share, own), by_width=True):
             spacing = errors.units["dft"].spacing
             yield framing.gathered("errors", abreast("decoders", own, errors, count), count, spacing)

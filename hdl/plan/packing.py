@@ -89,7 +89,7 @@ def _with_gearbox_out(
     completed = gearbox.completed(plan.typical_latency + delays + beats)
     without_a_gap = (completed - np.arange(len(completed))).max()
     ahead = min(int(np.searchsorted(completed, without_a_gap)), len(completed) - 1)
-    # It delays the next frame too, as far as the core has no idle clocks to make up for it.
+    # A gap in the input delays the next frame too, as far as the core has no idle clocks to make up for it.
     inherited = delays.max() - (plan.clocks_per_word - gearbox.beats)
     latest = gearbox.completed(plan.typical_latency + np.maximum(delays, inherited) + beats)
     return replace(packer, gearbox=replace(gearbox, ahead=ahead + 1)), int(latest[ahead])
