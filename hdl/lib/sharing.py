@@ -6,7 +6,7 @@ which takes three in all. Sums are of inputs alone, so sharing adds no level of 
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import product
 
 import numpy as np
@@ -19,6 +19,8 @@ _MOST_ROWS_SHARED_WHOLE = 256
 ROWS_THAT_SHARE = 40
 _COLUMNS_THAT_SHARE, _ENTRIES_THAT_SHARE = 80, 140 * 80
 """A band of a wide matrix has at least so many of each."""
+_INPUTS_THAT_OVERLAP = range(13, 21)
+"""Three disjoint sums hold up to 12 inputs. Beyond 20, three sums of any kind make few rows."""
 _PAIRS_TRIED = 32
 _Sums = list[list[int]]
 
@@ -81,13 +83,25 @@ def is_wide(rows: int, inputs: int) -> bool:
 
 @lru_cache(maxsize=4096)
 def _shared_sums(packed: bytes, shape: tuple[int, int], addends: int) -> tuple[_Sums, _Sums]:
+    def luts(way: tuple[_Sums, _Sums]) -> int:
+        sums, rows = way
+        return len(sums) + int(xor_luts(np.array([len(row) + addends for row in rows])).sum())
+
+    matrix, (count, inputs) = np.frombuffer(packed, bool).reshape(shape), shape
+    ways = [_disjoint_sums(matrix, addends)]
+    if addends == 1 and inputs in _INPUTS_THAT_OVERLAP and count > 2 * inputs:
+        ways.append(_overlapping_sums(matrix))
+    return min(ways, key=luts)
+
+
+def _disjoint_sums(matrix: Array, addends: int) -> tuple[_Sums, _Sums]:
     """Paar's greedy method, counting LUTs in place of gates: take the sum that saves most, and repeat."""
-    left = np.frombuffer(packed, bool).reshape(shape).astype(np.float32)
+    left, inputs = matrix.astype(np.float32), matrix.shape[1]
     terms = left.sum(axis=1) + addends
     sums, rows = _Sums(), [list[int]() for _ in left]
     while True:
         saved, members = 1, list[int]()
-        for size in range(min(LUT_INPUTS, shape[1]), 1, -1):
+        for size in range(min(LUT_INPUTS, inputs), 1, -1):
             # A sum of fewer than four inputs saves a LUT only in a row whose last LUT is partly idle.
             count, found = _commonest(left[xor_luts(terms - size + 1) < xor_luts(terms)], size)
             if count > saved:
@@ -97,7 +111,7 @@ def _shared_sums(packed: bytes, shape: tuple[int, int], addends: int) -> tuple[_
         for row in np.flatnonzero(left[:, members].all(axis=1)):
             left[row, members] = 0
             terms[row] -= len(members) - 1
-            rows[row].append(shape[1] + len(sums))
+            rows[row].append(inputs + len(sums))
         sums.append(members)
 
 
@@ -121,3 +135,34 @@ def _commonest(rows: Array, size: int) -> tuple[int, list[int]]:
         members, having = np.column_stack([members, best]), having * columns[best]
     winner = having.sum(axis=1).argmax()
     return int(having[winner].sum()), sorted(used[members[winner]].tolist())
+
+
+def _overlapping_sums(matrix: Array) -> tuple[_Sums, _Sums]:
+    """Sums that give most rows just three terms, and so one LUT with their addend.
+
+    An input that is in two terms cancels, which leaves far more ways to make a row. The next sum is always
+    the one that completes most rows. Rows and terms are masks of inputs here, and term 0 is nothing.
+    """
+    inputs = matrix.shape[1]
+    rows, pool = matrix @ (1 << np.arange(inputs)), np.append(0, 1 << np.arange(inputs))
+    weight = reduce(np.add.outer, [np.array([0, 1], np.int8)] * inputs).ravel()
+    left = np.unique(rows)
+    while True:
+        third_terms = left[:, None] ^ np.unique(pool[:, None] ^ pool)
+        incomplete = ~np.isin(third_terms, pool).any(axis=1)
+        left, third_terms = left[incomplete], third_terms[incomplete]
+        candidates = third_terms[weight[third_terms] <= LUT_INPUTS]
+        if not len(candidates):
+            break
+        pool = np.append(pool, np.bincount(candidates).argmax())
+
+    def terms(row: int) -> list[int]:
+        pairs = np.argwhere(np.isin(row ^ pool[:, None] ^ pool, pool))
+        if len(pairs):
+            first, second = pairs[0]
+            return [first, second, int(np.argmax(pool == row ^ pool[first] ^ pool[second]))]
+        nearest = int(weight[row ^ pool].argmin())
+        return [nearest, *terms(row ^ pool[nearest])]
+
+    sums = [[at for at in range(inputs) if mask >> at & 1] for mask in pool[1 + inputs :]]
+    return sums, [[int(term) - 1 for term in terms(row) if term] for row in rows]
