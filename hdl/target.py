@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from ..model.field import Field
 
 BLOCK_RAM_LUTS = 40
@@ -40,6 +42,7 @@ def element_width(field: Field) -> int:
     return field.degree * bits(field.p)
 
 
+@lru_cache(maxsize=4096)
 def _block_shape(depth: int, width: int) -> tuple[int, int]:
     """The rows and columns of the block of which a RAM takes fewest; the deepest of several."""
     return min(_BLOCK_RAM_SHAPES[::-1], key=lambda s: ceil_div(depth, s[0]) * ceil_div(width, s[1]))
