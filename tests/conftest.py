@@ -20,8 +20,10 @@ def verilator():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
-    """With AGCODEC_NO_SKIP set, as in CI, a skipped test fails."""
+    """With AGCODEC_NO_SKIP set, as in CI, a skipped test fails, unless no vectors were given for it."""
     report = yield
     if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("AGCODEC_NO_SKIP"):
-        report.outcome, report.longrepr = "failed", f"no test may be skipped here: {report.longrepr[2]}"
+        reason = report.longrepr[2]
+        if "AGCODEC_VECTORS" not in reason or os.environ.get("AGCODEC_VECTORS"):
+            report.outcome, report.longrepr = "failed", f"no test may be skipped here: {reason}"
     return report
