@@ -20,10 +20,8 @@ def verilator():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
-    """With AGCODEC_NO_SKIP set, as in CI, a skipped test fails, unless no vectors were given for it."""
+    """With AGCODEC_NO_SKIP set, as in CI, a skipped test fails."""
     report = yield
     if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("AGCODEC_NO_SKIP"):
-        reason = report.longrepr[2]
-        if "AGCODEC_VECTORS" not in reason or os.environ.get("AGCODEC_VECTORS"):
-            report.outcome, report.longrepr = "failed", f"no test may be skipped here: {reason}"
+        report.outcome, report.longrepr = "failed", f"no test may be skipped here: {report.longrepr[2]}"
     return report

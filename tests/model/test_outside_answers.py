@@ -1,7 +1,6 @@
 """Answers from other software, in the folder that AGCODEC_VECTORS names; and from `galois`, live."""
 
 import json
-import os
 import re
 from pathlib import Path
 
@@ -12,21 +11,18 @@ from agcodec.model.field import Field
 from agcodec.model.ops.basis import basis
 from definition import gf
 from oracles import cell, codewords, corrupt, values_of
+from vector_files import CODING, vector_files, with_vectors
 
 import agcodec
 
 DOCS = Path(__file__).parents[2] / "docs"
-FOLDER = os.environ.get("AGCODEC_VECTORS")
 
 
 def vectors(*kinds):
-    paths = sorted(path for kind in kinds for path in Path(FOLDER, kind).glob("*.json")) if FOLDER else []
-    assert paths or not FOLDER, f"no vectors in {FOLDER}"
-    absent = pytest.param(None, marks=pytest.mark.skip(reason="AGCODEC_VECTORS names no folder of vectors"))
-    return [pytest.param(json.loads(path.read_text()), id=path.stem) for path in paths] or [absent]
+    return [pytest.param(json.loads(path.read_text()), id=path.stem) for path in vector_files(*kinds)]
 
 
-@pytest.mark.parametrize("vector", vectors("curve", "rs", "families", "frames", "bytes", "points"))
+@with_vectors("vector", vectors(*CODING))
 def test_coding_vectors(vector):
     code = agcodec.load(vector["code"])
     for key in ("n", "k", "d", "modulus", "alpha", "points"):
@@ -42,7 +38,7 @@ def test_coding_vectors(vector):
         assert result.errors == case.get("errors", result.errors)
 
 
-@pytest.mark.parametrize("vector", vectors("groebner"))
+@with_vectors("vector", vectors("groebner"))
 def test_groebner_vectors(vector):
     code = agcodec.load(vector["code"])
     points, book = code.description.points, gf(code.q, code.modulus)

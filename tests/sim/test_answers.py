@@ -2,9 +2,7 @@
 
 import itertools
 import json
-import os
 from contextlib import nullcontext
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,16 +10,11 @@ from agcodec.hdl.options import CoreOptions
 from agcodec.sim.bench import Bench
 from quickest import quickest_bench
 from searching import searching
+from vector_files import CODING, vector_files, with_vectors
 
 import agcodec
 
 FAILED = 1
-VECTORS = [
-    path
-    for folder in filter(None, [os.environ.get("AGCODEC_VECTORS")])
-    for family in ("curve", "rs", "frames", "families", "points", "bytes")
-    for path in sorted(Path(folder, family).glob("*.json"))
-]
 # This would pass the planner's limit of a million LUTs.
 TOO_LARGE_WITH_ERASURES = {("paper-hcrs", "decoder", 16)}
 
@@ -85,7 +78,7 @@ def check_vectors(vectors, kind, lanes, erasures=True):
 
 def vector_cases():
     """Each file at every width. A short code is quick at one of them, which goes round."""
-    for turn, path in enumerate(VECTORS):
+    for turn, path in enumerate(vector_files(*CODING)):
         vectors, folder = json.loads(path.read_text()), path.parent.name
         code = agcodec.load(vectors["code"])
         widths = (1, 2, 5, 16) if folder in ("curve", "rs") else (1, 5)[: 1 + (code.points.shape[1] == 2)]
@@ -105,16 +98,13 @@ def vector_cases():
                 yield slow(path, kind, lanes, id=f"{path.stem}-{kind}-P{lanes}", when=not quick)
 
 
-# Without the vectors there is no test, rather than a skipped one.
-if VECTORS:
-
-    @pytest.mark.parametrize(("path", "kind", "lanes"), list(vector_cases()))
-    def test_the_verilog_gives_the_vectors(path, kind, lanes, icarus, verilator):
-        vectors = json.loads(path.read_text())
-        check_vectors(vectors, kind, lanes)
-        if kind == "decoder" and vectors["code"].startswith("rs") and "interleave" in vectors["code"]:
-            # Without erasures the words stay in the order of the wire.
-            check_vectors(vectors, kind, lanes, erasures=False)
+@with_vectors(("path", "kind", "lanes"), list(vector_cases()))
+def test_the_verilog_gives_the_vectors(path, kind, lanes, icarus, verilator):
+    vectors = json.loads(path.read_text())
+    check_vectors(vectors, kind, lanes)
+    if kind == "decoder" and vectors["code"].startswith("rs") and "interleave" in vectors["code"]:
+        # Without erasures the words stay in the order of the wire.
+        check_vectors(vectors, kind, lanes, erasures=False)
 
 
 def test_a_word_next_to_a_shortened_position_fails_and_the_next_is_clean(icarus):

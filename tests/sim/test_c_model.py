@@ -13,13 +13,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from random_places import random_places
+from vector_files import CODING, vector_files, with_vectors
 
 import agcodec
 from agcodec.c_model import c_model, declarations
 
 DRIVER = Path(__file__).with_name("c_driver.c")
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Werror"]
-FOLDER = os.environ.get("AGCODEC_VECTORS")
 QUICK_VECTORS = ("ccsds-snpp-i4", "j83b-extended", "nand-512-t4-inverted")
 FAMILIES = ("hermitian", "curve", "improved", "hcrs", "cyclic", "rs", "extended")
 
@@ -71,16 +71,13 @@ class Calls:
 
 
 def vectors():
-    kinds = ("curve", "rs", "families", "frames", "bytes", "points") if FOLDER else ()
-    paths = sorted(path for kind in kinds for path in Path(FOLDER, kind).glob("*.json"))
-    absent = pytest.param(None, marks=pytest.mark.skip(reason="AGCODEC_VECTORS names no folder of vectors"))
     return [
         pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.stem not in QUICK_VECTORS))
-        for path in paths
-    ] or [absent]
+        for path in vector_files(*CODING)
+    ]
 
 
-@pytest.mark.parametrize("path", vectors())
+@with_vectors("path", vectors())
 def test_vectors(path):
     vector = json.loads(path.read_text())
     calls = Calls(code := agcodec.load(vector["code"]))

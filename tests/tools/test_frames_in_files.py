@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from vector_files import vector_files, with_vectors
 
 import agcodec
 
-FOLDER = os.environ.get("AGCODEC_VECTORS")
-ABSENT = pytest.param(None, marks=pytest.mark.skip(reason="AGCODEC_VECTORS names no folder of vectors"))
 BYTES = "rs:q=256,n=6,k=4"
 
 
@@ -28,13 +27,7 @@ def encoded(spec, *messages):
     ]
 
 
-def vectors(*kinds):
-    return (
-        sorted(path for kind in kinds for path in Path(FOLDER, kind).glob("*.json")) if FOLDER else [ABSENT]
-    )
-
-
-@pytest.mark.parametrize("path", vectors("frames", "bytes", "points"), ids=lambda p: p and p.stem)
+@with_vectors("path", vector_files("frames", "bytes", "points"), ids=lambda path: path.stem)
 def test_vectors(agcodec_run, path):
     vector = json.loads(path.read_text())
     files = f"{vector['code']} - -o - --format dec" + " --variable-length" * ("variable_length" in vector)
